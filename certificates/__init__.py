@@ -1,0 +1,1 @@
+"""The place for issuing, signing and verifying certificates. Lastro issues none yet."""

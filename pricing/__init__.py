@@ -1,0 +1,22 @@
+"""Calendars, rate series, terms and formulas. Plain Python: no Django, no database and no floats."""
+
+from pricing.methodologies import Methodology
+from pricing.series import Market, MissingRate, Series
+from pricing.terms import DayCount, Index, Kind, Payment, Terms
+from pricing.valuation import Valuation, curve, latest_date, value
+
+__all__ = [
+    "DayCount",
+    "Index",
+    "Kind",
+    "Market",
+    "Methodology",
+    "MissingRate",
+    "Payment",
+    "Series",
+    "Terms",
+    "Valuation",
+    "curve",
+    "latest_date",
+    "value",
+]

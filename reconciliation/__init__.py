@@ -1,0 +1,1 @@
+"""The place for monthly positions and their reconciliation. Lastro builds none yet."""

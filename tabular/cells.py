@@ -1,0 +1,63 @@
+"""What a cell can hold, and how a file spells its numbers and dates."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+
+from phrases.formats import plain
+
+
+class Percent(Decimal):
+    """A workbook number displayed as a percentage, as its reader saw it: 110 for a stored 1.1."""
+
+
+Cell = str | Decimal | bool | date | None
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"))
+
+
+@dataclass(frozen=True)
+class Notation:
+    """What the rest of a file settles for a cell that could be read in two ways."""
+
+    decimal_mark: str | None = None
+    #: A date elsewhere in the file that makes sense only with the month first.
+    month_first: str | None = None
+    #: Programs write ISO dates and plain decimals, and nothing else is taken from them.
+    strict: bool = False
+
+
+TYPED = Notation()
+STRICT = Notation(decimal_mark=".", strict=True)
+
+
+def tidy(text: str) -> str:
+    """Without outer spaces or the invisible characters that pasting brings along."""
+    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text).translate(_INVISIBLE).strip()
+
+
+def fold(text: str) -> str:
+    """Letters and digits only, in lower case and without accents: the form in which words are compared."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", text).casefold())
+
+
+def as_text(cell: Cell) -> str:
+    match cell:
+        case None:
+            return ""
+        case Percent():
+            return f"{plain(cell)}%"
+        case Decimal():
+            return plain(cell)
+        case datetime():
+            return cell.isoformat(" ")
+        case _:
+            return str(cell)
+
+
+def quoted(cell: Cell) -> str:
+    """A cell for an error message: short, and safe to store and print."""
+    text = "".join(char if char.isprintable() else "?" for char in as_text(cell)[:61])
+    return text if len(text) <= 60 else f"{text[:60]}…"

@@ -1,0 +1,85 @@
+"""Files that a Brazilian Excel opens with a double click, and that `read_table` reads back unchanged."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from itertools import chain
+
+import xlsxwriter
+
+from phrases.formats import SAO_PAULO, plain
+from tabular.delimited import FORMULA
+
+CONTENT_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+XLSX_MAX_ROWS = 1_048_575
+
+
+def write_table(extension: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[bytes]:
+    return {"csv": _csv, "xlsx": _xlsx}[extension](headings, rows)
+
+
+def _csv(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[bytes]:
+    # Without the byte-order mark, Excel takes the file for Windows-1252.
+    yield "\ufeff".encode()
+    for row in chain([headings], rows):
+        line = io.StringIO()
+        csv.writer(line, delimiter=";").writerow(map(_csv_cell, row))
+        yield line.getvalue().encode()
+
+
+def _csv_cell(value: object) -> str:
+    match value:
+        case None:
+            return ""
+        case Decimal():
+            # Three places could be taken for thousands.
+            places = 4 if len(plain(value).partition(".")[2]) == 3 else 2
+            return plain(value, places).replace(".", ",")
+        case datetime():
+            return f"{value.astimezone(SAO_PAULO):%d/%m/%Y %H:%M:%S}"
+        case date():
+            return f"{value:%d/%m/%Y}"
+        case _:
+            text = str(value)
+            return f"'{text}" if FORMULA.match(text) else text
+
+
+def _xlsx(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[bytes]:
+    output = io.BytesIO()
+    with xlsxwriter.Workbook(output, {"constant_memory": True, "remove_timezone": True}) as workbook:
+        sheet = workbook.add_worksheet()
+        bold = workbook.add_format({"bold": True, "bottom": 1})
+        text, amount, day, moment = (
+            workbook.add_format({"num_format": code})
+            for code in ("@", "#,##0.00######", "dd/mm/yyyy", "dd/mm/yyyy hh:mm:ss")
+        )
+        sheet.freeze_panes(1, 0)
+        for column, heading in enumerate(headings):
+            # Columns are text unless a cell says otherwise, so that a CPF typed later keeps its leading zeros.
+            sheet.set_column(column, column, max(20, len(heading) + 2), text)
+            sheet.write_string(0, column, heading, bold)
+        whole = workbook.add_format({"num_format": "0"})
+        for number, row in enumerate(rows, start=1):
+            for column, value in enumerate(row):
+                match value:
+                    case None:
+                        pass
+                    # A workbook's number keeps 15 digits; a longer one stays whole only as text.
+                    case Decimal() if Decimal(f"{float(value):.15g}") == value:
+                        sheet.write_number(number, column, float(value), amount)
+                    case Decimal():
+                        sheet.write_string(number, column, _csv_cell(value))
+                    case int():
+                        sheet.write_number(number, column, value, whole)
+                    case datetime():
+                        sheet.write_datetime(number, column, value.astimezone(SAO_PAULO), moment)
+                    case date():
+                        sheet.write_datetime(number, column, value, day)
+                    case _:
+                        sheet.write_string(number, column, str(value))
+    yield output.getvalue()
