@@ -10,11 +10,11 @@ LOCALE_DIR = Path(__file__).parent / "locale"
 _portuguese = gettext.translation("django", LOCALE_DIR, ["pt_BR"], fallback=True)
 
 
-def _from_environment() -> str:
+def from_environment() -> str:
     return next(filter(None, map(os.environ.get, ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))), "en")
 
 
-_source: Callable[[], str | None] = _from_environment
+_source: Callable[[], str | None] = from_environment
 
 
 def follow(source: Callable[[], str | None]) -> None:

@@ -18,6 +18,9 @@ class Rounding:
     places: int | None = None
     mode: str = ROUND_DOWN
 
+    # A page reads `rounding.label`; its template engine would otherwise call the rounding first.
+    do_not_call_in_templates = True
+
     @cached_property
     def _unit(self) -> Decimal | None:
         return None if self.places is None else Decimal(1).scaleb(-self.places)

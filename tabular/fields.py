@@ -25,9 +25,7 @@ class Text:
 
     def read(self, cell: Cell, notation: Notation) -> str:
         if isinstance(cell, date | bool) or (isinstance(cell, Decimal) and cell.adjusted() >= 15):
-            raise BadCell(
-                Phrase("“%(text)s” was not saved as text, and may not be what was typed.", text=quoted(cell))
-            )
+            raise BadCell(Phrase("“%(text)s” was not saved as text, and may not be what was typed.", text=quoted(cell)))
         text = as_text(cell).replace("\N{NO-BREAK SPACE}", " ")
         if not text.isprintable():
             raise BadCell(Phrase("The text has a line break or another control character."))

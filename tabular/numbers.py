@@ -39,7 +39,7 @@ def refuse_scientific(cell: Cell) -> None:
     if isinstance(cell, str) and _SCIENTIFIC.fullmatch(cell):
         raise BadCell(
             Phrase(
-                "“%(text)s” is in scientific notation, which drops digits. Format the column as text and type it again.",
+                "“%(text)s” is in scientific notation, which drops digits. Format the column as text and retype it.",
                 text=quoted(cell),
             )
         )

@@ -10,6 +10,7 @@ from itertools import chain
 import xlsxwriter
 
 from phrases.formats import SAO_PAULO, plain
+from tabular.cells import Cell, Percent, as_text
 from tabular.delimited import FORMULA
 
 CONTENT_TYPES = {
@@ -21,6 +22,12 @@ XLSX_MAX_ROWS = 1_048_575
 
 def write_table(extension: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[bytes]:
     return {"csv": _csv, "xlsx": _xlsx}[extension](headings, rows)
+
+
+def retyped(cell: Cell) -> str:
+    """A cell that was read, as text that reads the same again."""
+    is_fraction = isinstance(cell, Decimal) and not isinstance(cell, Percent) and cell != cell.to_integral_value()
+    return (_csv_cell(cell) if is_fraction or type(cell) is date else as_text(cell)).replace("\0", "?")
 
 
 def _csv(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[bytes]:

@@ -1,0 +1,1 @@
+"""The product: settings, URLs, the `lastro` command, its processes and the demo."""

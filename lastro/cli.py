@@ -1,0 +1,74 @@
+"""The `lastro` command."""
+
+import os
+import sys
+from argparse import REMAINDER, ArgumentParser, ArgumentTypeError
+from collections.abc import Sequence
+from datetime import date
+from importlib import import_module
+from pathlib import Path
+
+from phrases import Problem
+from pricing import Methodology
+from tabular.cells import TYPED
+from tabular.dates import Day
+
+COULD_NOT_RUN = 2
+
+
+def _date(text: str) -> date:
+    try:
+        return Day().read(text, TYPED)
+    except Problem as problem:
+        raise ArgumentTypeError(str(problem)) from None
+
+
+def _parser() -> ArgumentParser:
+    parser = ArgumentParser(prog="lastro", description="An open registry of Brazilian financial assets.")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, about: str, module: str | None = None) -> ArgumentParser:
+        added = commands.add_parser(name, help=about, description=about)
+        added.set_defaults(module=f"lastro.commands.{module or name}")
+        return added
+
+    demo = command("demo", "Run a registry of made-up institutions.", "serve")
+    serve = command("serve", "Run a real registry.")
+    value = command("value", "Value the assets in a file. Needs no database.")
+    verify = command("verify", "Check the journal. Exits 0 only if it is whole.")
+    manage = command("manage", "Run one of Django's management commands.")
+
+    for each in (demo, serve, verify, manage):
+        each.add_argument("--home", type=Path, metavar="DIR", help="the data folder")
+    for each in (demo, serve):
+        each.add_argument("--port", type=int, default=8000, metavar="N", help="default: %(default)s")
+        each.add_argument("--host", default="127.0.0.1", help="the address to listen on; default: %(default)s")
+    for each in (demo, value):
+        each.add_argument("--rates", type=Path, metavar="DIR", help="a folder with a file for each series, as DI.csv")
+    value.add_argument("file", type=Path, metavar="FILE", help="CSV or workbook")
+    value.add_argument("--on", type=_date, required=True, metavar="DATE", help="2026-09-30 or 30/09/2026")
+    value.add_argument(
+        "--methodology",
+        type=str.lower,
+        choices=[each.value for each in Methodology],
+        default=Methodology.B3.value,
+        help="for rows that name none; default: %(default)s. cerc takes one more daily DI rate than the market does",
+    )
+    value.add_argument("--format", choices=["table", "csv", "json"], default="table")
+    value.add_argument("--explain", action="store_true", help="show the working; with csv, on standard error")
+    manage.add_argument("arguments", nargs=REMAINDER, help="the command and its arguments")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    try:
+        # Imported only now, so that `value` never loads Django.
+        return int(import_module(options.module).run(options))
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (Problem, OSError) as error:
+        print(f"lastro: {error}", file=sys.stderr)
+        return COULD_NOT_RUN

@@ -1,0 +1,1 @@
+"""A believable registry of made-up institutions."""

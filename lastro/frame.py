@@ -1,0 +1,57 @@
+"""What the frame around every page shows."""
+
+from typing import Any, NamedTuple
+
+from django.conf import settings
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.functional import SimpleLazyObject
+from django.utils.translation import gettext as _
+
+from registry.hours.timetable import Timetable
+from registry.kit.http import user_of
+from registry.requests.models import Request
+
+
+class Section(NamedTuple):
+    label: str
+    url: str
+    pending: int = 0
+    is_current: bool = False
+
+
+def context(request: HttpRequest) -> dict[str, Any]:
+    # Lazy, because fragments have no frame.
+    return {
+        "is_demo": bool(settings.DEMO_ACCESS_FILE),
+        "hours": SimpleLazyObject(_hours),
+        "sections": lambda: _sections(request),
+    }
+
+
+def _hours() -> dict[str, Any]:
+    now = timezone.now()
+    opening = Timetable.load().next_opening(now)
+    return {"is_open": opening.start <= now, "opening": opening}
+
+
+def _sections(request: HttpRequest) -> list[Section]:
+    user = user_of(request)
+    sections = []
+    if not user.works_for_operator:
+        sections.append(Section(_("Inbox"), reverse("home"), Request.objects.visible_to(user).pending().count()))
+    elif user.is_staff:
+        sections.append(Section(_("Overview"), reverse("home")))
+    sections += [
+        Section(_("Assets"), reverse("assets:list")),
+        Section(_("Requests"), reverse("requests:list")),
+        Section(_("Files"), reverse("imports:list")),
+        Section(_("Portfolios"), reverse("portfolios:list")),
+        Section(_("Rates"), reverse("market:list")),
+    ]
+
+    def is_current(url: str) -> bool:
+        return request.path == url if url == reverse("home") else request.path.startswith(url)
+
+    return [each._replace(is_current=is_current(each.url)) for each in sections]

@@ -1,0 +1,42 @@
+"""The sweeps. Each finds what is due by a column, so it can run late, twice, or on two machines."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.utils import timezone
+from django_q.models import Schedule
+from django_q.tasks import async_task
+
+from lastro.models import Heartbeat
+
+EVERY_MINUTE = (
+    "lastro.jobs.beat",
+    "registry.requests.services.deadlines.authorize_lapsed",
+    "registry.imports.jobs.resume",
+)
+SILENCE_ALLOWED = timedelta(minutes=3)
+
+
+def beat() -> None:
+    Heartbeat.objects.update_or_create(pk=1, defaults={"beaten_at": timezone.now()})
+
+
+def workers_are_alive() -> bool:
+    return Heartbeat.objects.filter(beaten_at__gte=timezone.now() - SILENCE_ALLOWED).exists()
+
+
+def install_schedules(**signal: Any) -> None:
+    # After migrating to an earlier state, the table may not be there.
+    if "apps" in signal and "django_q" not in signal["apps"].app_configs:
+        return
+    for job in EVERY_MINUTE:
+        Schedule.objects.update_or_create(
+            name=job, defaults={"func": job, "schedule_type": Schedule.MINUTES, "minutes": 1}
+        )
+
+
+def catch_up() -> None:
+    """At start-up: sweep now, not at the first tick, and let only the new workers prove that they are alive."""
+    Heartbeat.objects.all().delete()
+    for job in EVERY_MINUTE:
+        async_task(job)

@@ -1,0 +1,171 @@
+"""One set of settings, fit for production. docs/operation.md lists the variables that it reads."""
+
+import os
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import dj_database_url
+import django_stubs_ext
+
+from phrases.language import LOCALE_DIR
+
+django_stubs_ext.monkeypatch()
+
+# A wheel carries templates and static files inside the package; a checkout has them beside it.
+_PACKAGE = Path(__file__).resolve().parent
+BASE_DIR = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
+
+SECRET_KEY = os.environ.get("LASTRO_SECRET_KEY", "")
+DEBUG = os.environ.get("LASTRO_DEBUG") == "1"
+#: Set only by `lastro demo`, whose sign-in page offers the logins in this file.
+DEMO_ACCESS_FILE = os.environ.get("LASTRO_DEMO_ACCESS")
+
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *os.environ.get("LASTRO_ALLOWED_HOSTS", "").split()]
+if (_public := urlsplit(os.environ.get("LASTRO_PUBLIC_URL", ""))).hostname:
+    ALLOWED_HOSTS.append(_public.hostname)
+    CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"]
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
+
+INSTALLED_APPS = [
+    "lastro.apps.Lastro",
+    "registry.kit",
+    "registry.apps.Journal",
+    "registry.apps.Participants",
+    "registry.apps.Hours",
+    "registry.apps.Market",
+    "registry.apps.Assets",
+    "registry.apps.Requests",
+    "registry.apps.Imports",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.postgres",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "django_filters",
+    "django_htmx",
+    "django_q",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "rest_framework",
+    "template_partials",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.locale.LocaleMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+    "registry.kit.http.ScreenMiddleware",
+]
+
+ROOT_URLCONF = "lastro.urls"
+CSRF_FAILURE_VIEW = "lastro.views.stale_form"
+WSGI_APPLICATION = "lastro.wsgi.application"
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [BASE_DIR / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "builtins": ["django.templatetags.i18n", "registry.kit.templatetags.kit"],
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "lastro.frame.context",
+            ],
+        },
+    }
+]
+FORM_RENDERER = "registry.kit.forms.Renderer"
+
+STATIC_URL = "static/"
+STATICFILES_DIRS = [BASE_DIR / "static"]
+# Served from where they are installed, so there is no `collectstatic` step to forget.
+WHITENOISE_USE_FINDERS = True
+
+# The `lastro` command and manage.py set DATABASE_URL when they start the embedded server.
+DATABASES = {
+    "default": dj_database_url.config(default="postgresql:///lastro", conn_max_age=60, conn_health_checks=True)
+}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+AUTH_USER_MODEL = "participants.User"
+AUTHENTICATION_BACKENDS = ["registry.participants.authentication.ParticipantBackend"]
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.Argon2PasswordHasher"]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
+]
+LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
+LOGIN_REDIRECT_URL = "home"
+SESSION_COOKIE_AGE = 12 * 60 * 60
+
+LANGUAGE_CODE = "pt-br"
+LANGUAGES = [("pt-br", "Português"), ("en", "English")]
+LANGUAGE_COOKIE_AGE = 365 * 24 * 60 * 60
+LOCALE_PATHS = [LOCALE_DIR]
+TIME_ZONE = "America/Sao_Paulo"
+
+Q_CLUSTER = {
+    "name": "lastro",
+    "orm": "default",
+    "workers": 3,
+    "timeout": 1800,
+    # The retry clock starts when a job is fetched, not when it runs. Fetch little, and wait for three timeouts.
+    "queue_limit": 1,
+    "retry": 5500,
+    "catch_up": False,
+    "ack_failures": True,
+    "log_level": "WARNING",
+}
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["registry.kit.api.policies.BearerToken"],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PARSER_CLASSES": ["registry.kit.api.policies.ExactJSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_PAGINATION_CLASS": "registry.kit.api.policies.Pages",
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_SCHEMA_CLASS": "registry.kit.api.schema.Schema",
+    "EXCEPTION_HANDLER": "registry.kit.api.problems.handle",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Lastro API",
+    "VERSION": "1",
+    "DESCRIPTION": "Create a token on your account page, and send it as `Authorization: Bearer TOKEN`.",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_AUTHENTICATION": [],
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "ENUM_NAME_OVERRIDES": {
+        "AssetStatus": "registry.assets.models.Asset.Status",
+        "RequestStatus": "registry.requests.models.Request.Status",
+        "ImportStatus": "registry.imports.models.Import.Status",
+        "Methodology": "registry.participants.models.portfolios.METHODOLOGIES",
+    },
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    # A 4xx is an answer, not an event.
+    "loggers": {"django": {"handlers": [], "level": "WARNING"}, "django.request": {"level": "ERROR"}},
+}

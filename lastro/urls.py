@@ -1,0 +1,29 @@
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.views import LogoutView
+from django.urls import include, path
+from django.views.i18n import set_language
+from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
+
+import registry.admin
+import registry.urls
+from lastro import views
+from lastro.demo.book import sample_book
+from registry.kit.admin import site
+
+urlpatterns = [
+    path("", views.home, name="home"),
+    path("healthz", views.healthz, name="healthz"),
+    path("login/", views.SignIn.as_view(), name="login"),
+    path("logout/", login_not_required(LogoutView.as_view()), name="logout"),
+    path("language/", login_not_required(set_language), name="set_language"),
+    path("demo/sample.<slug:extension>", sample_book, name="sample_book"),
+    path("admin/", site.urls),
+    path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api_docs"),
+    path("api/v1/schema/", SpectacularJSONAPIView.as_view(), name="schema"),
+    path("api/v1/", include((registry.urls.api.urls, "api"))),
+    path("", include(registry.urls)),
+]
+
+handler403 = views.forbidden
+handler404 = views.not_found
+handler500 = views.server_error

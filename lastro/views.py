@@ -1,0 +1,83 @@
+"""The pages that belong to no one subject."""
+
+from typing import Any
+
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.views import LoginView
+from django.db import Error
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
+
+from lastro.demo.access import logins
+from lastro.jobs import workers_are_alive
+from phrases import Phrase, Problem
+from registry.errors import Forbidden, NotFound
+from registry.kit.api import problems
+from registry.kit.http import is_htmx, problem_page, status_of, user_of
+from registry.market.views import reach
+from registry.participants.models import Participant
+from registry.requests.views.lists import Inbox
+
+
+def home(request: HttpRequest) -> Any:
+    """The first page is the user's work."""
+    user = user_of(request)
+    if not user.works_for_operator:
+        return Inbox.as_view()(request)
+    if not user.is_staff:
+        return redirect("assets:list")
+    context = {
+        "reach": reach(),
+        "workers_are_alive": workers_are_alive(),
+        "waiting": Participant.objects.exclude(status=Participant.Status.EXCLUDED).exclude(
+            status=Participant.Status.ADMITTED, is_connected=True
+        ),
+        "is_empty": not Participant.objects.filter(kind=Participant.Kind.AGENT).exists(),
+    }
+    return render(request, "operator.html", context)
+
+
+class SignIn(LoginView):
+    template_name = "account/login.html"
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return super().get_context_data(logins=logins(), **context)
+
+
+@login_not_required
+def healthz(request: HttpRequest) -> JsonResponse:
+    try:
+        checks = {"database": True, "workers": workers_are_alive()}
+    except Error:
+        checks = {"database": False, "workers": False}
+    return JsonResponse(checks, status=200 if all(checks.values()) else 503)
+
+
+def _refusal(request: HttpRequest, problem: Problem) -> HttpResponse:
+    if request.path.startswith("/api/v1/"):
+        return JsonResponse(problems.details_of(problem), status=status_of(problem), content_type=problems.CONTENT_TYPE)
+    return problem_page(request, problem)
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return _refusal(request, NotFound())
+
+
+def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return _refusal(request, Forbidden("wrong_role", Phrase("Your role does not allow this.")))
+
+
+def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    message = Phrase("This page was out of date, so nothing was done. Reload it and try again.")
+    return _refusal(request, Forbidden("stale_form", message))
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    """Reads nothing from the database, which may be the cause."""
+    message = Phrase("Something went wrong on our side. Check whether the step took effect before you repeat it.")
+    if request.path.startswith("/api/v1/"):
+        body = problems.details(500, "server_error", message)
+        return JsonResponse(body, status=500, content_type=problems.CONTENT_TYPE)
+    template = "problem.html#cause" if is_htmx(request) else "500.html"
+    return HttpResponse(render_to_string(template, {"problem": message}), status=500)

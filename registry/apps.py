@@ -1,0 +1,32 @@
+"""The apps' names, as the admin shows them."""
+
+from django.apps import AppConfig
+from django.utils.translation import gettext_lazy as _
+
+
+class Journal(AppConfig):
+    name, verbose_name = "registry.journal", _("Journal")
+
+
+class Participants(AppConfig):
+    name, verbose_name = "registry.participants", _("Participants")
+
+
+class Hours(AppConfig):
+    name, verbose_name = "registry.hours", _("Opening hours")
+
+
+class Market(AppConfig):
+    name, verbose_name = "registry.market", _("Rates")
+
+
+class Assets(AppConfig):
+    name, verbose_name = "registry.assets", _("Assets")
+
+
+class Requests(AppConfig):
+    name, verbose_name = "registry.requests", _("Requests")
+
+
+class Imports(AppConfig):
+    name, verbose_name = "registry.imports", _("Files")

@@ -1,0 +1,99 @@
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+from uuid import UUID
+
+from django.db import models
+from django.db.models import Count, F, Q, Sum
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from pricing import Terms
+from registry.assets.layout import FIELDS, FORMAT_VERSION, Registration
+from registry.journal.models import Recorded, as_fact
+from registry.participants.models import Function, Portfolio, Scoped, User
+
+
+class AssetQuerySet(Scoped["Asset"]):
+    def scope(self, user: User) -> Q:
+        return Q(portfolio__in=Portfolio.objects.open_to(user, Function.CONSULT))
+
+    def totals_by_portfolio(self) -> dict[UUID, Mapping[str, Any]]:
+        active = self.filter(status=Asset.Status.ACTIVE).values("portfolio")
+        return {row["portfolio"]: row for row in active.annotate(count=Count("*"), total=Sum("issue_value"))}
+
+
+class Asset(Recorded):
+    class Status(models.TextChoices):
+        #: It stays active after maturity, until its payment is reported.
+        ACTIVE = "active", _("Active")
+
+    portfolio = models.ForeignKey(Portfolio, models.PROTECT, verbose_name=_("portfolio"), related_name="assets")
+    status = models.CharField(_("status"), max_length=20, choices=Status, default=Status.ACTIVE)
+    registered_at = models.DateTimeField(_("registered at"))
+
+    format_version = models.PositiveSmallIntegerField(default=FORMAT_VERSION, editable=False)
+    kind = models.CharField(_("kind"), max_length=10)
+    identifier = models.CharField(_("identifier"), max_length=100)
+    holder_document = models.CharField(_("holder"), max_length=14)
+    holder_nature = models.CharField(_("holder’s nature"), max_length=2)
+    issuer_document = models.CharField(_("issuer"), max_length=14)
+    issue_date = models.DateField(_("issue date"))
+    maturity_date = models.DateField(_("maturity"))
+    face_value = models.DecimalField(_("face value"), max_digits=23, decimal_places=8)
+    quantity = models.PositiveBigIntegerField(_("quantity"))
+    index = models.CharField(_("index"), max_length=10)
+    percentage = models.DecimalField(_("percentage"), max_digits=5, decimal_places=2)
+    rate = models.DecimalField(_("rate"), max_digits=7, decimal_places=4)
+    day_count = models.CharField(_("day count"), max_length=4)
+    payment = models.CharField(_("payment"), max_length=20)
+    methodology = models.CharField(_("methodology"), max_length=10)
+    early_redemption = models.CharField(_("early redemption"), max_length=1)
+    early_redemption_from = models.DateField(_("redeemable from"), null=True)
+    early_redemption_yield = models.CharField(_("yield if redeemed early"), max_length=10, blank=True)
+
+    # Derived from the terms, for the database to index, sum and search.
+    identity = models.TextField(editable=False)
+    identifier_key = models.TextField(editable=False, db_index=True)
+    issue_value = models.DecimalField(_("issue value"), max_digits=23, decimal_places=8)
+    search_text = models.TextField(editable=False)
+
+    objects = AssetQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("asset")
+        verbose_name_plural = _("assets")
+        indexes = [models.Index(fields=["-registered_at", "identifier"], name="asset_newest_first")]
+        constraints = [
+            models.UniqueConstraint(fields=["identity"], condition=Q(status="active"), name="one_active_registration"),
+            models.CheckConstraint(
+                condition=Q(maturity_date__gt=F("issue_date"), face_value__gt=0, quantity__gt=0), name="asset_has_value"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.identifier}"
+
+    @staticmethod
+    def columns_of(registration: Registration) -> dict[str, object]:
+        return registration.values() | {
+            "early_redemption_yield": registration.early_redemption_yield or "",
+            "identity": registration.identity,
+            "identifier_key": registration.identifier.casefold(),
+            "issue_value": registration.terms.issue_value,
+            "search_text": registration.search_text,
+        }
+
+    @cached_property
+    def registration(self) -> Registration:
+        return Registration.from_json({name: as_fact(getattr(self, name)) for name in FIELDS})
+
+    @property
+    def terms(self) -> Terms:
+        return self.registration.terms
+
+    @property
+    def has_matured(self) -> bool:
+        return self.maturity_date <= timezone.localdate()

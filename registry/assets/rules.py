@@ -1,0 +1,64 @@
+"""What the record has against a registration whose terms are sound (manual, §4.2.3)."""
+
+from collections.abc import Sequence
+
+from django.utils import timezone
+
+from phrases import Invalid, Phrase, Problem
+from registry.assets.layout import Registration
+from registry.assets.models import Asset
+from registry.documents import punctuated, root
+from registry.errors import Conflict
+from registry.participants.models import IssuerGrant, Participant, Portfolio, RestrictedHolder
+
+
+def objections(portfolio: Portfolio, registrations: Sequence[Registration]) -> list[Problem | None]:
+    """One answer for each registration. Of two for the same asset, the first stands."""
+    issuers = issuer_roots(portfolio.agent)
+    barred = _barred_holders()
+    taken = _active_identities(registrations)
+    today = timezone.localdate()
+
+    def objection(each: Registration) -> Problem | None:
+        # First, so that nobody can take or probe another bank's identifiers.
+        if root(each.issuer_document) not in issuers:
+            message = Phrase(
+                "%(agent)s may not register assets issued by %(issuer)s. Only the operator can list another issuer.",
+                agent=portfolio.agent.name,
+                issuer=punctuated(each.issuer_document),
+            )
+            return Invalid({"issuer_document": message}, "issuer_not_allowed")
+        if root(each.holder_document) in barred:
+            message = Phrase("The holder of a CDB or RDB cannot be a financial institution, or be in liquidation.")
+            return Invalid({"holder_document": message}, "holder_not_eligible")
+        if each.terms.issue_date > today:
+            return Invalid({"issue_date": Phrase("An asset cannot be registered before it is issued.")}, "not_issued")
+        if each.identity in taken:
+            message = Phrase(
+                "This issuer’s %(kind)s “%(identifier)s” already has an active registration.",
+                kind=each.terms.kind.family.value,
+                identifier=each.identifier,
+            )
+            return Conflict("already_registered", message, {"identifier": message})
+        taken.add(each.identity)
+        return None
+
+    return [objection(each) for each in registrations]
+
+
+def issuer_roots(agent: Participant) -> set[str]:
+    return {
+        root(each)
+        for each in (agent.document, *agent.issuers.filter(is_active=True).values_list("document", flat=True))
+    }
+
+
+def _barred_holders() -> set[str]:
+    agents = Participant.objects.filter(kind=Participant.Kind.AGENT).order_by().values_list("document")
+    listed = (model.objects.filter(is_active=True).values_list("document") for model in (IssuerGrant, RestrictedHolder))
+    return {root(document) for (document,) in agents.union(*listed)}
+
+
+def _active_identities(registrations: Sequence[Registration]) -> set[str]:
+    active = Asset.objects.filter(status=Asset.Status.ACTIVE, identity__in=[each.identity for each in registrations])
+    return set(active.values_list("identity", flat=True))

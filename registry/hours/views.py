@@ -1,0 +1,71 @@
+from datetime import timedelta
+from typing import Any
+from uuid import UUID
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from registry.hours.models import Circular
+from registry.hours.services import revoke_circular
+from registry.hours.timetable import Timetable
+from registry.kit.forms import DateField, ServiceForm
+from registry.kit.http import user_of
+from registry.participants.models import Role
+from registry.requests.services.deadlines import issue_circular
+
+DAYS_SHOWN = 14
+
+
+class CircularForm(forms.Form):
+    subject = forms.CharField(label=_("Subject"), max_length=200)
+    kind = forms.ChoiceField(label=_("Effect"), choices=Circular.Kind.choices, widget=forms.RadioSelect)
+    first_day = DateField(label=_("First day"))
+    last_day = DateField(
+        label=_("Last day"), required=False, help_text=_("If empty, a closure lasts one day, and hours until revoked.")
+    )
+    opens = forms.TimeField(label=_("Opens at"), required=False, widget=forms.TextInput({"placeholder": "08:00"}))
+    closes = forms.TimeField(
+        label=_("Closes at"),
+        required=False,
+        widget=forms.TextInput({"placeholder": "19:00"}),
+        help_text=_("00:00 is the end of the day."),
+    )
+
+
+def timetable(request: HttpRequest) -> HttpResponse:
+    table, today = Timetable.load(), timezone.localdate()
+    days = [
+        {
+            "date": day,
+            "opening": table.opening_on(day),
+            "is_business_day": table.is_business_day(day),
+            "holiday": table.calendar.holidays.get(day),
+            "circular": table.circular_on(day),
+        }
+        for day in (today + timedelta(offset) for offset in range(DAYS_SHOWN))
+    ]
+    return render(request, "hours/timetable.html", {"days": days, "circulars": Circular.objects.order_by("-issued_at")})
+
+
+class IssueCircular(ServiceForm[CircularForm]):
+    template_name = "hours/issue.html"
+    form_class = CircularForm
+    roles = (Role.OPERATOR,)
+
+    def perform(self, data: dict[str, Any]) -> str:
+        circular = issue_circular(by=self.user, **data)
+        messages.success(self.request, _("Circular %(number)s is issued.") % {"number": circular.number})
+        return reverse("hours:timetable")
+
+
+@require_POST
+def revoke(request: HttpRequest, pk: UUID) -> HttpResponse:
+    circular = revoke_circular(by=user_of(request), circular_id=pk)
+    messages.success(request, _("Circular %(number)s is revoked.") % {"number": circular.number})
+    return redirect("hours:timetable")

@@ -1,0 +1,101 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from phrases import Problem
+from registry.imports import services
+from registry.imports.models import Import, ImportRow
+from registry.imports.views import ImportFilters
+from registry.kit.api.policies import Pages
+from registry.kit.api.views import Resource
+from registry.participants.access import require_role
+from registry.participants.models import Role
+from registry.requests.api import ReasonSerializer, TallySerializer, tally
+from registry.requests.services import decisions
+
+
+class ImportSerializer(serializers.ModelSerializer[Import]):
+    warnings = serializers.ListField(source="notes", child=serializers.CharField())
+    reason = serializers.CharField(source="problem", allow_null=True, help_text="Why it failed.")
+    failure_code = serializers.CharField(source="problem.code", allow_null=True, default=None)
+
+    class Meta:
+        model = Import
+        fields = [
+            *("id", "status", "accepted", "rejected", "total", "progress", "warnings", "reason", "failure_code"),
+            *("portfolio", "name", "sha256", "partial", "uploaded_at"),
+        ]
+
+
+class NewImportSerializer(serializers.Serializer[Any]):
+    portfolio = serializers.UUIDField(source="portfolio_id")
+    file = serializers.FileField()
+    partial = serializers.BooleanField(  # type: ignore[assignment]
+        default=False, help_text="Take the valid rows even if others have errors."
+    )
+
+
+class RejectedRowSerializer(serializers.Serializer[Any]):
+    row = serializers.IntegerField(source="number")
+    code = serializers.CharField(source="failure.code")
+    cells = serializers.DictField(child=serializers.CharField())
+    errors = serializers.SerializerMethodField(help_text="Causes by field.")  # type: ignore[assignment]
+
+    def get_errors(self, row: ImportRow) -> dict[str, list[str]]:
+        problem = Problem.from_json(row.failure or {})
+        return {field: [str(cause)] for field, cause in (problem.errors or {"row": problem.message}).items()}
+
+
+class RowPages(Pages):
+    ordering = "number"
+    position = serializers.IntegerField()
+
+
+class Imports(Resource):
+    """Files of registrations."""
+
+    rows = Import.objects.all()
+    serializer_class = ImportSerializer
+    filterset_class = ImportFilters
+
+    def get_parsers(self) -> list[Any]:
+        return [*super().get_parsers(), MultiPartParser()]
+
+    @extend_schema(request={"multipart/form-data": NewImportSerializer}, responses={202: ImportSerializer})
+    def create(self, request: Request) -> Response:
+        """A job checks the file and makes a request of each row. Poll until `status` is `done` or `failed`."""
+        require_role(self.user, Role.AGENT, Role.PROVIDER)
+        return self.answer(services.upload(by=self.user, preview=False, **self.read(NewImportSerializer)), 202)
+
+    @extend_schema(responses=RejectedRowSerializer(many=True), filters=False)
+    @action(["GET"], detail=True, pagination_class=RowPages)
+    def rejected(self, request: Request, pk: str) -> Response:
+        """The rows with errors."""
+        page = self.paginate_queryset(self.get_object().rows.rejected())
+        return self.get_paginated_response(RejectedRowSerializer(page, many=True).data)
+
+    @extend_schema(request=None, responses=TallySerializer)
+    @action(["POST"], detail=True)
+    def authorize(self, request: Request, pk: str) -> Response:
+        """Authorize all of the file's pending requests."""
+        ids = decisions.ids_in_batch(self.user, self.pk)
+        return tally(ids, decisions.authorize(by=self.user, request_ids=ids))
+
+    @extend_schema(request=ReasonSerializer, responses=TallySerializer)
+    @action(["POST"], detail=True)
+    def refuse(self, request: Request, pk: str) -> Response:
+        """Refuse all of the file's pending requests."""
+        ids = decisions.ids_in_batch(self.user, self.pk)
+        return tally(ids, decisions.refuse(by=self.user, request_ids=ids, **self.read(ReasonSerializer)))
+
+    @extend_schema(request=None, responses=TallySerializer)
+    @action(["POST"], detail=True)
+    def withdraw(self, request: Request, pk: str) -> Response:
+        """Withdraw all of the file's pending requests."""
+        ids = decisions.ids_in_batch(self.user, self.pk)
+        return tally(ids, decisions.withdraw(by=self.user, request_ids=ids))

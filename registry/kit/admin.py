@@ -1,0 +1,75 @@
+"""An admin that writes only through services."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext_lazy as _
+
+from phrases import Problem
+from registry.kit.forms import add_problem
+
+
+class Site(admin.AdminSite):
+    site_header = _("Lastro administration")
+    site_title = "Lastro"
+    index_title = _("Participants and records")
+
+    def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        """There is one sign-in page."""
+        if request.user.is_authenticated:
+            raise PermissionDenied
+        return redirect_to_login("/admin/")
+
+
+# Our own site, so that no library adds itself: django-q2's pages would let a user schedule any function.
+site = Site()
+site.disable_action("delete_selected")
+
+
+class RecordAdmin(admin.ModelAdmin[Any]):
+    """Read-only."""
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+class ServiceAdmin(admin.ModelAdmin[Any]):
+    """Its `save_model` calls a service, whose refusal returns to the form. Nothing is ever deleted."""
+
+    #: Given at creation, and never changed.
+    fixed_fields: tuple[str, ...] = ()
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+        return (*self.readonly_fields, *(self.fixed_fields if obj else ()))
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        try:
+            return super().changeform_view(request, *args, **kwargs)
+        except Problem as problem:
+            # The attempt has been rolled back. Go round again, with a form that now fails.
+            request.META["lastro.problem"] = problem
+            return super().changeform_view(request, *args, **kwargs)
+
+    def get_form(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        form_class: Any = super().get_form(request, *args, **kwargs)
+        if problem := request.META.get("lastro.problem"):
+            form_class.clean = _failing_with(problem)
+        return form_class
+
+
+def _failing_with(problem: Problem) -> Callable[[forms.BaseForm], None]:
+    return lambda form: add_problem(form, problem)

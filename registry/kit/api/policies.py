@@ -1,0 +1,74 @@
+"""The classes that the framework's settings name."""
+
+import json
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import IO, Any
+
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from rest_framework import authentication, exceptions, pagination, parsers
+from rest_framework.fields import UUIDField
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from phrases import Phrase
+from registry.participants.models import User
+from registry.participants.services.credentials import user_of_token
+
+MAX_JSON_BYTES = 5 * 2**20
+
+
+class BearerToken(authentication.TokenAuthentication):
+    keyword = "Bearer"
+
+    def authenticate_credentials(self, key: str) -> tuple[User, None]:
+        if user := user_of_token(key):
+            return user, None
+        raise exceptions.AuthenticationFailed(str(Phrase("The token is unknown, revoked, or has lost its access.")))
+
+
+class BearerTokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
+    target_class = BearerToken
+    name = "token"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "http", "scheme": "bearer"}
+
+
+class ExactJSONParser(parsers.JSONParser):
+    """A JSON number becomes a Decimal, never a float."""
+
+    def parse(self, stream: IO[Any], media_type: str | None = None, parser_context: Any = None) -> dict[str, Any]:
+        body = stream.read(MAX_JSON_BYTES + 1)
+        if len(body) > MAX_JSON_BYTES:
+            raise exceptions.ParseError(str(Phrase("The body is too large.")))
+        try:
+            parsed = json.loads(body, parse_float=Decimal, parse_constant=Decimal)
+        except (ValueError, ArithmeticError, RecursionError) as error:
+            raise exceptions.ParseError(str(Phrase("The body is not JSON: %(cause)s", cause=str(error)))) from None
+        if not isinstance(parsed, dict):
+            raise exceptions.ParseError(str(Phrase("The body must be a JSON object.")))
+        return parsed
+
+
+class Pages(pagination.CursorPagination):
+    """By id: a row added or decided while a client pages cannot make it skip or repeat another."""
+
+    ordering = "id"
+    position: Any = UUIDField()
+    page_size = 100
+    page_size_query_param = "page_size"
+    max_page_size = 1000
+
+    def get_paginated_response(self, data: Any) -> Response:
+        return Response({"results": data, "next": self.get_next_link()})
+
+    def get_paginated_response_schema(self, schema: Mapping[str, Any]) -> dict[str, Any]:
+        properties = {"results": schema, "next": {"type": "string", "format": "uri", "nullable": True}}
+        return {"type": "object", "required": list(properties), "properties": properties}
+
+    def decode_cursor(self, request: Request) -> Any:
+        cursor = super().decode_cursor(request)
+        if cursor and cursor.position:
+            self.position.run_validation(cursor.position)
+        return cursor

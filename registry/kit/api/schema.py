@@ -1,0 +1,22 @@
+from typing import Any
+
+from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.utils import OpenApiParameter
+
+from registry.kit.api.problems import CONTENT_TYPE, ProblemSerializer
+
+
+class Schema(AutoSchema):
+    """Adds to each operation what all of them share."""
+
+    def get_override_parameters(self) -> list[Any]:
+        about = "A repeat gets the first answer. The same key with another body gets 422."
+        key = OpenApiParameter("Idempotency-Key", str, OpenApiParameter.HEADER, description=about)
+        return [*super().get_override_parameters(), *([key] if self.method == "POST" else [])]
+
+    def get_operation(self, *args: Any, **kwargs: Any) -> Any:
+        operation = super().get_operation(*args, **kwargs)
+        if operation:
+            problem = self.resolve_serializer(ProblemSerializer, "response").ref
+            operation["responses"]["4XX"] = {"description": "Problem", "content": {CONTENT_TYPE: {"schema": problem}}}
+        return operation

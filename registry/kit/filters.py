@@ -1,0 +1,52 @@
+"""Filters that serve a screen's list and its API route alike."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import django_filters
+from django import forms
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from registry.kit.forms import DateField
+from registry.kit.http import user_of
+from registry.participants.models import Portfolio
+from tabular.cells import fold
+
+
+class DateFilter(django_filters.DateFilter):
+    field_class = DateField
+
+
+def choice_filter(label: Any, choices: Iterable[tuple[Any, Any]], **options: Any) -> Any:
+    return django_filters.ChoiceFilter(label=label, choices=list(choices), empty_label=_("All"), **options)
+
+
+class Filters(django_filters.FilterSet):
+    #: Every word must be there, whatever its case, accents and punctuation.
+    q = django_filters.CharFilter(
+        label=_("Search"),
+        method="search",
+        widget=forms.SearchInput({"placeholder": _("Identifier, CPF or CNPJ"), "autocomplete": "off"}),
+    )
+
+    def search(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
+        for word in text.split():
+            rows = rows.filter(search_text__contains=fold(word))
+        return rows
+
+
+class PortfolioFilters(Filters):
+    # An id, not a choice: another's portfolio gives an empty list, just as one that does not exist.
+    portfolio = django_filters.UUIDFilter(label=_("Portfolio"), field_name="portfolio_id", widget=forms.Select)
+
+    def get_form_class(self) -> Any:
+        form_class = super().get_form_class()
+        form_class.base_fields["portfolio"].widget.choices = self._portfolios
+        return form_class
+
+    def _portfolios(self) -> list[tuple[object, object]]:
+        user = user_of(self.request)
+        portfolios = Portfolio.objects.visible_to(user).select_related("agent")
+        own = user.participant_id
+        return [("", _("All")), *((each.pk, each.name if each.agent_id == own else each) for each in portfolios)]

@@ -1,0 +1,74 @@
+"""One list screen for everything: scope, search, filters, sorting, pages and export, all in the URL."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar
+
+from django.core.paginator import Paginator
+from django.db.models import F, Model, QuerySet, Sum
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import render
+from django.utils import timezone
+from django.views import View
+
+from phrases import Phrase, Problem
+from registry.kit.filters import Filters
+from registry.kit.http import download, user_of
+from registry.participants.models import Scoped, User
+from tabular.writing import XLSX_MAX_ROWS
+
+PAGE_SIZE = 50
+
+#: Each exported column's heading, and how to get its cell from a row.
+Export = Mapping[Any, Callable[[Any], object]]
+
+
+class ListScreen(View):
+    template_name: ClassVar[str]
+    filters: ClassVar[type[Filters]]
+    #: What `?sort=` may name. A leading minus reverses it.
+    sortable: ClassVar[Mapping[str, str]]
+    ordering: ClassVar[tuple[str, ...]]
+    #: A column to add up under the list.
+    total: ClassVar[str | None] = None
+    export: ClassVar[Export] = {}
+    export_name: ClassVar[Any] = ""
+
+    def rows(self) -> Scoped[Any]:
+        """Everything that the list is about. The screen narrows it to what the user may see."""
+        raise NotImplementedError
+
+    def context(self) -> dict[str, Any]:
+        return {}
+
+    @property
+    def user(self) -> User:
+        return user_of(self.request)
+
+    def get(self, request: HttpRequest, **route: Any) -> HttpResponseBase:
+        filters = self.filters(request.GET, self.rows().visible_to(self.user), request=request)
+        # A filter that cannot be read shows its error and no rows, never the unfiltered list.
+        rows = self._sorted(filters.qs if filters.is_valid() else filters.queryset.none())
+        if self.export and "export" in request.GET:
+            return self._download(rows, request.GET["export"])
+        context = {
+            "filters": filters.form,
+            "is_filtered": filters.form.has_changed(),
+            "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
+            "total": rows.aggregate(total=Sum(self.total))["total"] if self.total else None,
+            "can_export": bool(self.export),
+        }
+        return render(request, self.template_name, context | self.context())
+
+    def _sorted(self, rows: QuerySet[Model]) -> QuerySet[Model]:
+        asked = self.request.GET.get("sort", "")
+        first = []
+        if column := self.sortable.get(asked.removeprefix("-")):
+            first = [F(column).desc(nulls_last=True) if asked.startswith("-") else F(column).asc()]
+        return rows.order_by(*first, *self.ordering, "pk")
+
+    def _download(self, rows: QuerySet[Model], extension: str) -> HttpResponseBase:
+        if extension == "xlsx" and rows.count() > XLSX_MAX_ROWS:
+            raise Problem("too_many_rows", Phrase("There are more rows than a workbook holds. Export them as CSV."))
+        cells = ([cell(row) for cell in self.export.values()] for row in rows.iterator())
+        name = f"{self.export_name}-{timezone.localdate()}"
+        return download(name, extension, [str(heading) for heading in self.export], cells)

@@ -1,0 +1,68 @@
+from datetime import datetime, time
+from decimal import Decimal
+from typing import Any
+
+from django import template
+from django.template.defaulttags import querystring
+from django.utils import timezone
+from django.utils.html import format_html
+from django.utils.translation import gettext, ngettext
+
+from phrases import formats
+from registry import documents
+from registry.assets import words
+
+register = template.Library()
+
+register.filter("display", formats.display)
+register.filter("number", formats.number)
+register.filter("money", formats.money)
+register.filter("document", documents.punctuated)
+register.filter("in_words", words.sentence)
+register.filter("remuneration", words.remuneration)
+register.filter("particulars", words.particulars)
+register.filter("label", words.label)
+
+
+@register.filter
+def signed_money(amount: Decimal) -> str:
+    return f"{'−' if amount < 0 else '+' if amount else ''}{formats.money(abs(amount))}"
+
+
+@register.filter
+def time_left(deadline: datetime) -> str:
+    days = (timezone.localdate(deadline) - timezone.localdate()).days
+    if deadline <= timezone.now():
+        return gettext("passed")
+    if days < 2:
+        return gettext("tomorrow") if days else gettext("today")
+    return ngettext("in %(count)s day", "in %(count)s days", days) % {"count": days}
+
+
+@register.filter
+def is_soon(deadline: datetime) -> bool:
+    return timezone.localdate(deadline) <= timezone.localdate()
+
+
+@register.filter
+def closing(hour: time) -> str:
+    return "24:00" if hour == time.min else f"{hour:%H:%M}"
+
+
+@register.simple_tag
+def simulated(is_simulated: bool) -> str:
+    return format_html('<span class="tag">{}</span>', gettext("simulated")) if is_simulated else ""
+
+
+@register.simple_tag
+def status(record: Any) -> str:
+    return format_html('<span class="status {}">{}</span>', record.status, record.get_status_display())
+
+
+@register.simple_tag(takes_context=True)
+def sorting(context: template.RequestContext, label: str, key: str, style: str = "") -> str:
+    """A column's heading, which sorts by it."""
+    current = context.request.GET.get("sort")
+    order = {key: "ascending", f"-{key}": "descending"}.get(current or "", "none")
+    link = querystring(context, sort=f"-{key}" if current == key else key, page=None)
+    return format_html('<th scope="col" class="{}" aria-sort="{}"><a href="{}">{}</a></th>', style, order, link, label)

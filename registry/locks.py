@@ -1,0 +1,28 @@
+"""PostgreSQL advisory locks, for what has no row to lock."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db import connection
+
+
+def _call(function: str, name: str) -> object:
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {function}(hashtextextended(%s, 0))", [name])
+        return cursor.fetchone()[0]
+
+
+def hold(name: str, *, shared: bool = False) -> None:
+    """Wait for a lock, and keep it until the transaction ends."""
+    _call("pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock", name)
+
+
+@contextmanager
+def claim(name: str) -> Iterator[bool]:
+    """Take a lock across transactions, if it is free. It dies with its process, so a killed job can be resumed."""
+    taken = bool(_call("pg_try_advisory_lock", name))
+    try:
+        yield taken
+    finally:
+        if taken:
+            _call("pg_advisory_unlock", name)

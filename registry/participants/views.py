@@ -1,0 +1,103 @@
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.auth.views import PasswordChangeView
+from django.db.models import Prefetch
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from phrases import Problem
+from pricing import Methodology
+from registry.assets.models import Asset
+from registry.kit.forms import ServiceForm, add_problem
+from registry.kit.http import user_of
+from registry.participants.forms import MandateForm, PasswordChangeForm, PortfolioForm, TokenForm
+from registry.participants.models import Function, Mandate, Portfolio, Role
+from registry.participants.services import credentials, portfolios
+
+
+def portfolio_list(request: HttpRequest) -> HttpResponse:
+    user = user_of(request)
+    mandates = Mandate.objects.visible_to(user).in_force().select_related("provider")
+    rows = Portfolio.objects.visible_to(user).select_related("agent").prefetch_related(Prefetch("mandates", mandates))
+    totals = Asset.objects.visible_to(user).totals_by_portfolio()
+    return render(request, "portfolios/list.html", {"portfolios": [(each, totals.get(each.pk)) for each in rows]})
+
+
+def portfolio_detail(request: HttpRequest, pk: UUID) -> HttpResponse:
+    user = user_of(request)
+    portfolio = Portfolio.objects.get_for(user, pk)
+    mandates = Mandate.objects.visible_to(user).filter(portfolio=portfolio).select_related("provider")
+    context = {
+        "portfolio": portfolio,
+        "methodology": Methodology(portfolio.methodology),
+        "totals": Asset.objects.visible_to(user).filter(portfolio=portfolio).totals_by_portfolio().get(pk),
+        "mandates": mandates.order_by("-revoked_at", "-granted_at"),
+    }
+    return render(request, "portfolios/detail.html", context)
+
+
+class OpenPortfolio(ServiceForm[PortfolioForm]):
+    template_name = "portfolios/open.html"
+    form_class = PortfolioForm
+    roles = (Role.AGENT,)
+
+    def perform(self, data: dict[str, Any]) -> str:
+        portfolio = portfolios.open_portfolio(by=self.user, agent=self.user.participant, **data)
+        messages.success(self.request, _("The portfolio is open."))
+        return reverse("portfolios:detail", args=[portfolio.pk])
+
+
+class GrantMandate(ServiceForm[MandateForm]):
+    template_name = "portfolios/grant.html"
+    form_class = MandateForm
+    initial = {"functions": [Function.CONSULT, Function.REGISTER]}
+    roles = (Role.AGENT,)
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return super().get_context_data(portfolio=Portfolio.objects.get_for(self.user, self.kwargs["pk"]), **context)
+
+    def perform(self, data: dict[str, Any]) -> str:
+        mandate = portfolios.grant_mandate(by=self.user, portfolio_id=self.kwargs["pk"], **data)
+        messages.success(self.request, _("%(provider)s now has this mandate.") % {"provider": mandate.provider})
+        return reverse("portfolios:detail", args=[mandate.portfolio_id])
+
+
+@require_POST
+def revoke_mandate(request: HttpRequest, pk: UUID) -> HttpResponse:
+    mandate = portfolios.revoke_mandate(by=user_of(request), mandate_id=pk)
+    messages.success(request, _("The mandate is revoked."))
+    return redirect("portfolios:detail", mandate.portfolio_id)
+
+
+def account(request: HttpRequest) -> HttpResponse:
+    user, secret = user_of(request), None
+    form = TokenForm(request.POST or None)
+    # Not a redirect: the secret is shown in this one answer, and stored nowhere, not even in the session.
+    if form.is_valid():
+        try:
+            secret, form = credentials.issue_token(by=user, **form.cleaned_data), TokenForm()
+        except Problem as problem:
+            add_problem(form, problem)
+    tokens = user.tokens.order_by("-revoked_at", "-created_at")
+    return render(request, "account/detail.html", {"form": form, "secret": secret, "tokens": tokens})
+
+
+class ChangePassword(PasswordChangeView):
+    template_name = "account/password.html"
+    form_class = PasswordChangeForm
+
+    def get_success_url(self) -> str:
+        messages.success(self.request, _("Your password is changed."))
+        return reverse("account:detail")
+
+
+@require_POST
+def revoke_token(request: HttpRequest, pk: UUID) -> HttpResponse:
+    credentials.revoke_token(by=user_of(request), token_id=pk)
+    messages.success(request, _("The token is revoked."))
+    return redirect("account:detail")

@@ -1,0 +1,136 @@
+from __future__ import annotations
+
+from datetime import datetime
+from functools import cached_property
+from typing import Self
+
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from phrases import Problem
+from registry.assets.layout import FORMAT_VERSION, Registration
+from registry.assets.models import Asset
+from registry.journal.models import Recorded
+from registry.participants.models import Participant, Portfolio, Scoped, User
+
+
+class Action(models.TextChoices):
+    """What the journal records of a request."""
+
+    MADE = "request.made", _("Requested")
+    AUTHORIZED = "request.authorized", _("Authorized")
+    LAPSED = "request.lapsed", _("Authorized by lapse of time")
+    REFUSED = "request.refused", _("Refused")
+    WITHDRAWN = "request.withdrawn", _("Withdrawn")
+    FAILED = "request.failed", _("Failed")
+    POSTPONED = "request.postponed", _("Deadline moved by a circular")
+
+
+class RequestQuerySet(Scoped["Request"]):
+    def scope(self, user: User) -> Q:
+        # Providers that share a portfolio do not see each other's requests.
+        mine = Q(requester=user.participant) if user.works_for_provider else Q()
+        return mine & Q(portfolio__in=Portfolio.objects.visible_to(user))
+
+    def pending(self) -> Self:
+        return self.filter(status=Request.Status.PENDING)
+
+    def with_parties(self) -> Self:
+        return self.select_related("portfolio__agent", "requester")
+
+    def locked(self) -> Self:
+        """In one order for every caller, so that overlapping selections do not deadlock."""
+        return self.with_parties().select_for_update(of=["self"]).order_by("created_at", "row", "pk")
+
+
+class Request(Recorded):
+    """A stored command: checked when it is made, and again when it is carried out."""
+
+    class Type(models.TextChoices):
+        REGISTER = "register", _("Registration")
+
+    class Status(models.TextChoices):
+        PENDING = "pending", _("Pending")
+        AUTHORIZED = "authorized", _("Authorized")
+        REFUSED = "refused", _("Refused")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
+        FAILED = "failed", _("Failed")
+
+    class Channel(models.TextChoices):
+        FORM = "form", _("Form")
+        FILE = "file", _("File")
+        API = "api", "API"
+
+    type = models.CharField(_("type"), max_length=20, choices=Type)
+    status = models.CharField(_("status"), max_length=20, choices=Status, default=Status.PENDING)
+    portfolio = models.ForeignKey(Portfolio, models.PROTECT, verbose_name=_("portfolio"), related_name="requests")
+    asset = models.ForeignKey(Asset, models.PROTECT, verbose_name=_("asset"), related_name="requests", null=True)
+
+    format_version = models.PositiveSmallIntegerField(default=FORMAT_VERSION, editable=False)
+    data = models.JSONField(_("terms"))
+    # Derived from the terms, for the database to sort, sum and search.
+    identifier = models.CharField(_("identifier"), max_length=100)
+    amount = models.DecimalField(_("issue value"), max_digits=23, decimal_places=8)
+    search_text = models.TextField(editable=False)
+
+    requester = models.ForeignKey(Participant, models.PROTECT, verbose_name=_("requester"), related_name="+")
+    requested_by = models.ForeignKey(User, models.PROTECT, verbose_name=_("requested by"), related_name="+")
+    channel = models.CharField(_("channel"), max_length=10, choices=Channel)
+    #: The requests of one file share its id.
+    batch = models.UUIDField(_("file id"), null=True, db_index=True)
+    batch_name = models.CharField(_("file"), max_length=200, blank=True)
+    row = models.PositiveIntegerField(_("row"), default=0)
+
+    created_at = models.DateTimeField(_("requested at"))
+    #: When silence authorizes it. An agent's own request has none.
+    deadline = models.DateTimeField(_("deadline"), null=True)
+    decided_at = models.DateTimeField(_("decided at"), null=True)
+    decided_by = models.ForeignKey(User, models.PROTECT, verbose_name=_("decided by"), related_name="+", null=True)
+    reason = models.TextField(_("reason"), blank=True)
+    failure = models.JSONField(_("failure"), null=True)
+
+    objects = RequestQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("request")
+        verbose_name_plural = _("requests")
+        indexes = [
+            models.Index(fields=["deadline"], condition=Q(status="pending"), name="request_soonest_first"),
+            models.Index(fields=["-created_at", "row"], name="request_newest_first"),
+        ]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(status="pending", decided_at=None) | (~Q(status="pending") & Q(decided_at__isnull=False)),
+                name="decided_unless_pending",
+            ),
+            models.CheckConstraint(condition=~Q(status="refused", reason=""), name="refusal_has_a_reason"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_type_display()} {self.identifier}"
+
+    @cached_property
+    def registration(self) -> Registration:
+        return Registration.from_json(self.data)
+
+    @property
+    def is_pending(self) -> bool:
+        return self.status == self.Status.PENDING
+
+    def has_lapsed(self, now: datetime | None = None) -> bool:
+        return self.deadline is not None and self.deadline <= (now or timezone.now())
+
+    @property
+    def by_lapse(self) -> bool:
+        return self.status == self.Status.AUTHORIZED and self.decided_by_id is None
+
+    @property
+    def problem(self) -> Problem | None:
+        return Problem.from_json(self.failure) if self.failure else None
+
+    @property
+    def explanation(self) -> str:
+        """Why it was refused, or why it failed."""
+        return str(self.problem or self.reason)

@@ -1,0 +1,57 @@
+"""Authorization by lapse of time, and the circulars that put it off."""
+
+import logging
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from registry.hours.models import Circular
+from registry.hours.services import record_circular
+from registry.hours.timetable import Timetable
+from registry.journal import services as journal
+from registry.journal.services import Event
+from registry.participants.models import User
+from registry.requests.models import Action, Request
+from registry.requests.services.execution import carry_out
+
+LAPSE_BUSINESS_DAYS = 2
+
+_CHUNK = 1000
+
+logger = logging.getLogger(__name__)
+
+
+def authorize_lapsed() -> int:
+    """The job that records what silence has authorized. It can run late, twice, or on two machines at once."""
+    now = timezone.now()
+    due = Request.objects.pending().filter(deadline__lte=now)
+    done = 0
+    while oldest := due.order_by("created_at", "row").first():
+        # Oldest first, so that of two requests for one asset the earlier wins.
+        together = {"portfolio": oldest.portfolio_id, "created_at": oldest.created_at}
+        try:
+            with transaction.atomic():
+                requests = list(due.filter(**together).locked()[:_CHUNK])
+                carry_out(requests, by=None, now=now)
+            done += len(requests)
+        except Exception:
+            # One request that cannot be carried out must not hold up everyone's. The next run tries it again.
+            logger.exception("Could not authorize request %s by lapse", oldest.pk)
+            due = due.exclude(**together)
+    return done
+
+
+@transaction.atomic
+def issue_circular(*, by: User, **notice: Any) -> Circular:
+    """Takes the arguments of `record_circular`. A closure moves pending deadlines later; nothing moves one earlier."""
+    circular = record_circular(by=by, **notice)
+    if circular.kind == Circular.Kind.CLOSURE:
+        timetable = Timetable.load()
+        moved = {}
+        for request in Request.objects.pending().filter(deadline__gt=timezone.now()).locked():
+            deadline = timetable.deadline(request.created_at, LAPSE_BUSINESS_DAYS)
+            if request.deadline and deadline > request.deadline:
+                moved[request] = {"deadline": deadline}
+        journal.change_all(moved, Event(Action.POSTPONED, by, f"{circular.number}: {circular.subject}"))
+    return circular

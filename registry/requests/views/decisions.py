@@ -1,0 +1,108 @@
+"""The step that says what a decision will do, and then takes it. It opens as a dialog, or as a page without htmx."""
+
+from collections import Counter
+from functools import cached_property
+from typing import Any
+from uuid import UUID
+
+from django import forms
+from django.contrib import messages
+from django.db.models import Count, Sum
+from django.urls import reverse
+
+from phrases import Phrase, Problem
+from registry.errors import NotFound
+from registry.kit.forms import ServiceForm
+from registry.kit.http import is_htmx, local_url
+from registry.participants.forms import ReasonForm
+from registry.participants.models import Role
+from registry.requests.models import Request
+from registry.requests.services import decisions
+
+REQUESTS_SHOWN = 5
+
+
+class Decide(ServiceForm[forms.Form]):
+    """Of the requests in `?request=`, or of all those of the file in `?file=`."""
+
+    form_class = forms.Form
+    verb: str
+
+    def decide(self, data: dict[str, Any]) -> list[Request]:
+        raise NotImplementedError
+
+    @cached_property
+    def ids(self) -> list[UUID]:
+        query = self.request.GET
+        try:
+            if "file" in query:
+                return decisions.ids_in_batch(self.user, UUID(query["file"]))
+            if "request" in query:
+                return [UUID(each) for each in query.getlist("request")]
+        except ValueError:
+            raise NotFound from None
+        raise Problem("nothing_selected", Phrase("Select at least one request first."))
+
+    @property
+    def back(self) -> str:
+        return local_url(self.request, self.request.headers.get("HX-Current-URL"), reverse("requests:inbox"))
+
+    def get_template_names(self) -> list[str]:
+        return ["requests/decide.html#dialog" if is_htmx(self.request) else "requests/decide.html"]
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        chosen = Request.objects.visible_to(self.user).filter(pk__in=self.ids)
+        if not chosen.exists():
+            raise NotFound
+        pending = chosen.pending()
+        shown = pending.order_by("created_at", "row")[:REQUESTS_SHOWN]
+        totals = pending.aggregate(count=Count("*"), total=Sum("amount"))
+        more = totals["count"] - len(shown)
+        return super().get_context_data(verb=self.verb, shown=shown, more=more, back=self.back, **totals, **context)
+
+    def perform(self, data: dict[str, Any]) -> str:
+        decided = self.decide(data)
+        for status, count in Counter(each.status for each in decided).items():
+            level = messages.ERROR if status == Request.Status.FAILED else messages.SUCCESS
+            messages.add_message(self.request, level, str(_outcome(status, count, decided)))
+        if (passed := len(set(self.ids)) - len(decided)) and "file" not in self.request.GET:
+            messages.warning(self.request, str(Phrase("Already decided, and left as they were: %(n)s.", n=passed)))
+        return self.back
+
+
+def _outcome(status: str, count: int, decided: list[Request]) -> Phrase:
+    match status:
+        case Request.Status.AUTHORIZED:
+            return Phrase("Authorized and registered: %(count)s.", count=count)
+        case Request.Status.REFUSED:
+            return Phrase("Refused: %(count)s.", count=count)
+        case Request.Status.WITHDRAWN:
+            return Phrase("Withdrawn: %(count)s.", count=count)
+        case _:
+            cause = next(each.explanation for each in decided if each.failure)
+            return Phrase("Could not be registered: %(count)s. %(cause)s", count=count, cause=cause)
+
+
+class Authorize(Decide):
+    verb = "authorize"
+    roles = (Role.AGENT,)
+
+    def decide(self, data: dict[str, Any]) -> list[Request]:
+        return decisions.authorize(by=self.user, request_ids=self.ids)
+
+
+class Refuse(Decide):
+    verb = "refuse"
+    roles = (Role.AGENT,)
+    form_class = ReasonForm
+
+    def decide(self, data: dict[str, Any]) -> list[Request]:
+        return decisions.refuse(by=self.user, request_ids=self.ids, reason=data["reason"])
+
+
+class Withdraw(Decide):
+    verb = "withdraw"
+    roles = (Role.PROVIDER,)
+
+    def decide(self, data: dict[str, Any]) -> list[Request]:
+        return decisions.withdraw(by=self.user, request_ids=self.ids)

@@ -1,0 +1,89 @@
+from datetime import timedelta
+from typing import Any, ClassVar
+from uuid import UUID
+
+from django.db.models import Count, Min, Sum
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from registry.assets.export import TERMS_COLUMNS
+from registry.assets.models import Asset
+from registry.imports.models import Import
+from registry.kit.http import user_of
+from registry.kit.lists import ListScreen
+from registry.kit.timeline import timeline
+from registry.requests.filters import InboxFilters, RequestFilters
+from registry.requests.models import Request, RequestQuerySet
+
+#: How long a refusal or a failure stays on the first page.
+SETBACK_DAYS = 7
+
+
+class RequestList(ListScreen):
+    template_name = "requests/list.html"
+    filters: ClassVar[Any] = RequestFilters
+    sortable = {
+        "identifier": "identifier",
+        "amount": "amount",
+        "requester": "requester__name",
+        "made": "created_at",
+        "deadline": "deadline",
+        "status": "status",
+    }
+    ordering: ClassVar[tuple[str, ...]] = ("-created_at", "row")
+    total = "amount"
+    export_name = _("requests")
+    export = {
+        _("Reference"): lambda each: each.reference,
+        _("Status"): lambda each: each.get_status_display(),
+        _("Portfolio"): lambda each: each.portfolio.name,
+        _("Requester"): lambda each: each.requester.name,
+        _("Requested at"): lambda each: each.created_at,
+        _("Deadline"): lambda each: each.deadline,
+        _("Decided at"): lambda each: each.decided_at,
+        _("Reason"): lambda each: each.explanation,
+    } | TERMS_COLUMNS
+
+    def rows(self) -> RequestQuerySet:
+        return Request.objects.with_parties()
+
+
+class Inbox(RequestList):
+    """What awaits the user, soonest deadline first."""
+
+    template_name = "requests/inbox.html"
+    filters = InboxFilters
+    ordering = ("deadline", "created_at", "row")
+
+    def rows(self) -> RequestQuerySet:
+        return super().rows().pending()
+
+    def context(self) -> dict[str, Any]:
+        mine = Request.objects.visible_to(self.user)
+        in_files = (
+            mine.pending().exclude(batch=None).values("batch", "batch_name", "requester__name", "portfolio__name")
+        )
+        setbacks = mine.filter(
+            # An agent needs no reminder of its own refusals.
+            status__in=[Request.Status.FAILED, *([Request.Status.REFUSED] if self.user.works_for_provider else [])],
+            decided_at__gte=timezone.now() - timedelta(SETBACK_DAYS),
+        )
+        return {
+            "files": in_files.annotate(count=Count("*"), total=Sum("amount"), due=Min("deadline")).order_by("due"),
+            "drafts": Import.objects.visible_to(self.user).filter(status=Import.Status.READY).order_by("uploaded_at"),
+            "setbacks": setbacks.order_by("-decided_at")[:5],
+            "setback_count": setbacks.count(),
+        }
+
+
+def request_detail(request: HttpRequest, pk: UUID) -> HttpResponse:
+    user = user_of(request)
+    item = Request.objects.with_parties().get_for(user, pk)
+    context = {
+        "item": item,
+        "timeline": timeline(user, item.portfolio, [item]),
+        "asset": item.asset_id and Asset.objects.visible_to(user).filter(pk=item.asset_id).first(),
+    }
+    return render(request, "requests/detail.html", context)

@@ -1,0 +1,59 @@
+from contextlib import suppress
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from phrases import Invalid
+from pricing import Methodology
+from registry.assets.export import cell
+from registry.assets.layout import FIELDS, Registration
+from registry.kit.forms import ServiceForm
+from registry.participants.models import Role
+from registry.requests.forms import RegistrationForm
+from registry.requests.models import Request
+from registry.requests.services.submission import request_registration
+from tabular.cells import TYPED
+from tabular.writing import retyped
+
+
+class Register(ServiceForm[RegistrationForm]):
+    template_name = "requests/register.html"
+    form_class = RegistrationForm
+    roles = (Role.AGENT, Role.PROVIDER)
+
+    def get_initial(self) -> dict[str, Any]:
+        """From an earlier request, to correct a refused one or to make its like."""
+        if "pk" not in self.kwargs:
+            return {"portfolio": self.request.GET["portfolio"]} if "portfolio" in self.request.GET else {}
+        earlier = Request.objects.get_for(self.user, self.kwargs["pk"])
+        terms = {name: retyped(cell(earlier.registration, name)) for name in FIELDS}
+        if earlier.data["methodology"] == earlier.portfolio.methodology:
+            terms["methodology"] = ""
+        if earlier.asset_id:
+            terms["identifier"] = ""
+        return {"portfolio": earlier.portfolio_id, **terms}
+
+    def perform(self, data: dict[str, Any]) -> str:
+        made = request_registration(
+            by=self.user, portfolio_id=data["portfolio"].pk, terms=data, channel=Request.Channel.FORM
+        )
+        if made.asset_id:
+            messages.success(self.request, _("The asset is registered."))
+            return reverse("assets:detail", args=[made.asset_id])
+        messages.success(self.request, _("The request is with the agent."))
+        return reverse("requests:detail", args=[made.pk])
+
+
+@require_POST
+def preview(request: HttpRequest) -> HttpResponse:
+    """What has been typed so far, in words. It reads nothing from the record."""
+    registration = None
+    # The words do not depend on the methodology, and this one restricts the terms least.
+    with suppress(Invalid):
+        registration = Registration.read(request.POST.dict(), TYPED, Methodology.CSDBR)
+    return render(request, "requests/register.html#preview", {"registration": registration})

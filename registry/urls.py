@@ -1,0 +1,76 @@
+"""The registry's screens and API routes."""
+
+from django.urls import include, path
+from rest_framework.routers import SimpleRouter
+
+from registry.assets import views as assets
+from registry.assets.api import Assets
+from registry.hours import views as hours
+from registry.imports import views as imports
+from registry.imports.api import Imports
+from registry.market import views as market
+from registry.participants import views as participants
+from registry.participants.api import Mandates, Portfolios
+from registry.requests.api import Requests
+from registry.requests.views import decisions, lists, registration
+from registry.valuations import views as valuations
+
+api = SimpleRouter(use_regex_path=False)
+api.register("requests", Requests, "request")
+api.register("assets", Assets, "asset")
+api.register("imports", Imports, "import")
+api.register("portfolios", Portfolios, "portfolio")
+api.register("mandates", Mandates, "mandate")
+
+_SCREENS = {
+    "requests": [
+        path("", lists.RequestList.as_view(), name="list"),
+        path("pending/", lists.Inbox.as_view(), name="inbox"),
+        path("new/", registration.Register.as_view(), name="register"),
+        path("new/preview/", registration.preview, name="preview"),
+        path("authorize/", decisions.Authorize.as_view(), name="authorize"),
+        path("refuse/", decisions.Refuse.as_view(), name="refuse"),
+        path("withdraw/", decisions.Withdraw.as_view(), name="withdraw"),
+        path("<uuid:pk>/", lists.request_detail, name="detail"),
+        path("<uuid:pk>/again/", registration.Register.as_view(), name="again"),
+    ],
+    "assets": [
+        path("", assets.AssetList.as_view(), name="list"),
+        path("values/", valuations.list_cells, name="values"),
+        path("<uuid:pk>/", assets.asset_detail, name="detail"),
+        path("<uuid:pk>/days/", valuations.daily_table, name="days"),
+    ],
+    "imports": [
+        path("", imports.ImportList.as_view(), name="list"),
+        path("new/", imports.Upload.as_view(), name="upload"),
+        path("template.<slug:extension>", imports.template, name="template"),
+        path("<uuid:pk>/", imports.ImportDetail.as_view(), name="detail"),
+        path("<uuid:pk>/progress/", imports.progress, name="progress"),
+        path("<uuid:pk>/confirm/", imports.confirm, name="confirm"),
+        path("<uuid:pk>/discard/", imports.discard, name="discard"),
+        path("<uuid:pk>/rejected.<slug:extension>", imports.rejected, name="rejected"),
+    ],
+    "portfolios": [
+        path("", participants.portfolio_list, name="list"),
+        path("new/", participants.OpenPortfolio.as_view(), name="open"),
+        path("<uuid:pk>/", participants.portfolio_detail, name="detail"),
+        path("<uuid:pk>/grant/", participants.GrantMandate.as_view(), name="grant"),
+        path("mandates/<uuid:pk>/revoke/", participants.revoke_mandate, name="revoke"),
+    ],
+    "market": [
+        path("", market.series_list, name="list"),
+        path("upload/", market.UploadSeries.as_view(), name="upload"),
+    ],
+    "hours": [
+        path("", hours.timetable, name="timetable"),
+        path("circulars/new/", hours.IssueCircular.as_view(), name="issue"),
+        path("circulars/<uuid:pk>/revoke/", hours.revoke, name="revoke"),
+    ],
+    "account": [
+        path("", participants.account, name="detail"),
+        path("password/", participants.ChangePassword.as_view(), name="password"),
+        path("tokens/<uuid:pk>/revoke/", participants.revoke_token, name="revoke"),
+    ],
+}
+
+urlpatterns = [path(f"{name}/", include((routes, name))) for name, routes in _SCREENS.items()]
