@@ -156,7 +156,8 @@ SPECTACULAR_SETTINGS = {
         "AssetStatus": "registry.assets.models.Asset.Status",
         "RequestStatus": "registry.requests.models.Request.Status",
         "ImportStatus": "registry.imports.models.Import.Status",
-        "Methodology": "registry.participants.models.portfolios.METHODOLOGIES",
+        "PortfolioMethodology": "registry.participants.models.portfolios.METHODOLOGIES",
+        "Methodology": [(each, each) for each in ("b3", "cerc", "csdbr")],
     },
 }
 

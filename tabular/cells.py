@@ -7,6 +7,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from phrases.formats import plain
+from phrases.language import is_portuguese
 
 
 class Percent(Decimal):
@@ -31,6 +32,11 @@ class Notation:
 
 TYPED = Notation()
 STRICT = Notation(decimal_mark=".", strict=True)
+
+
+def typed() -> Notation:
+    """On a screen in Portuguese, 10.000 is ten thousand. Whoever reads Lastro in English may mean either."""
+    return Notation(decimal_mark=",") if is_portuguese() else TYPED
 
 
 def tidy(text: str) -> str:

@@ -14,8 +14,8 @@ OPERATOR_ID = UUID("de300000-0000-4000-8000-000000000001")
 MAIN_PORTFOLIO = "Captação Varejo"
 
 
-def made_up_cnpj(six: str) -> str:
-    stem, checker = f"ZZ{six}0001", CNPJ()
+def made_up_cnpj(six: str, branch: int = 1) -> str:
+    stem, checker = f"ZZ{six}{branch:04}", CNPJ()
     return next(whole for digits in range(100) if checker.validate(whole := f"{stem}{digits:02}"))
 
 

@@ -44,7 +44,8 @@ def play() -> None:
     with time_machine.travel(now.timestamp()) as clock:
         story = Story(clock)
         story.found(first)
-        for day in days:
+        # Every third day keeps a first start short.
+        for day in days[::3]:
             story.ordinary_day(day)
         story.last_day(last)
         clock.move_to(now.timestamp())
@@ -120,10 +121,10 @@ class Story:
         deadlines.authorize_lapsed()
         self.at(day, 9)
         made = self._request(self.provider, self.retail, day)
-        if self.chance.random() < 0.3:
+        if self.chance.random() < 0.4:
             self.at(day, 11)
             self._request(self.agent, self.corporate, day)
-        if self.chance.random() < 0.3:
+        if self.chance.random() < 0.4:
             self.at(day, 14)
             self._request(self.other_agent, self.other, day, selic=True)
         self.at(day, 16)

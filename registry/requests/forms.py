@@ -1,13 +1,16 @@
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from pricing import DayCount, Kind, Payment
+from phrases import Invalid
+from pricing import DayCount, Kind, Methodology, Payment
 from registry.assets import words
-from registry.assets.layout import FIELDS, Answer
+from registry.assets.layout import FIELDS, Answer, Registration
 from registry.documents import punctuated
-from registry.kit.forms import RegisteringForm, date_input
+from registry.kit.forms import RegisteringForm, add_problem, date_input
+from tabular.cells import typed
 from tabular.dates import Day
 from tabular.fields import Code, Field
 from tabular.numbers import Number
@@ -36,6 +39,11 @@ def _widget(field: Field) -> forms.Widget:
             return forms.TextInput({"autocomplete": "off"})
 
 
+def read_draft(terms: Mapping[str, object]) -> Registration:
+    """Terms that have no portfolio yet, under the methodology that restricts them least."""
+    return Registration.read(terms, typed(), Methodology.CSDBR)
+
+
 class RegistrationForm(RegisteringForm):
     """Its fields are the layout's, and pass as text to the one reader that files and the API use too."""
 
@@ -54,3 +62,11 @@ class RegistrationForm(RegisteringForm):
         self.issuers = [(each.document, each.name) for each in agents]
         if len(agents) == 1:
             self.fields["issuer_document"].initial = punctuated(agents.pop().document)
+
+    def clean(self) -> None:
+        # The service will not be called, but the user should still hear of every fault at once.
+        if "portfolio" in self.errors:
+            try:
+                read_draft(self.cleaned_data)
+            except Invalid as invalid:
+                add_problem(self, invalid)

@@ -21,7 +21,7 @@ from registry.participants.models import Function, Portfolio, User
 from registry.requests.models import Action, Request
 from registry.requests.services.deadlines import LAPSE_BUSINESS_DAYS
 from registry.requests.services.execution import carry_out
-from tabular.cells import STRICT, TYPED
+from tabular.cells import STRICT, typed
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def request_registration(
 ) -> Request:
     portfolio = portfolio_for(by, portfolio_id, Function.REGISTER)
     Timetable.load().require_open(timezone.now())
-    notation = STRICT if channel == Request.Channel.API else TYPED
+    notation = STRICT if channel == Request.Channel.API else typed()
     registration = Registration.read(terms, notation, Methodology(portfolio.methodology))
     outcome = submit(by=by, portfolio=portfolio, rows={0: registration}, origin=Origin(channel))[0]
     if isinstance(outcome, Problem):

@@ -9,15 +9,13 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from phrases import Invalid
-from pricing import Methodology
 from registry.assets.export import cell
-from registry.assets.layout import FIELDS, Registration
+from registry.assets.layout import FIELDS
 from registry.kit.forms import ServiceForm
 from registry.participants.models import Role
-from registry.requests.forms import RegistrationForm
+from registry.requests.forms import RegistrationForm, read_draft
 from registry.requests.models import Request
 from registry.requests.services.submission import request_registration
-from tabular.cells import TYPED
 from tabular.writing import retyped
 
 
@@ -53,7 +51,6 @@ class Register(ServiceForm[RegistrationForm]):
 def preview(request: HttpRequest) -> HttpResponse:
     """What has been typed so far, in words. It reads nothing from the record."""
     registration = None
-    # The words do not depend on the methodology, and this one restricts the terms least.
     with suppress(Invalid):
-        registration = Registration.read(request.POST.dict(), TYPED, Methodology.CSDBR)
+        registration = read_draft(request.POST.dict())
     return render(request, "requests/register.html#preview", {"registration": registration})
