@@ -9,7 +9,7 @@ demo serve: .venv/.product
 	@exec $(BIN)/lastro $@ $(ARGS)
 
 test: .venv/.test
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(ARGS)
 
 lint: .venv/.test .venv/.lint
 	$(BIN)/ruff check .

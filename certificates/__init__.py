@@ -1,1 +1,1 @@
-"""The place for issuing, signing and verifying certificates. Lastro issues none yet."""
+"""Issuing, signing and verifying certificates of liens, and the desk that serves third parties (manual, §4.4)."""

@@ -9,8 +9,10 @@ from django.utils import timezone
 from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext as _
 
+from certificates.models import Application
 from registry.hours.timetable import Timetable
 from registry.kit.http import user_of
+from registry.participants.models import Role
 from registry.requests.models import Request
 
 
@@ -26,6 +28,7 @@ def context(request: HttpRequest) -> dict[str, Any]:
     return {
         "is_demo": bool(settings.DEMO_ACCESS_FILE),
         "hours": SimpleLazyObject(_hours),
+        "unread": lambda: user_of(request).notifications.filter(read_at=None).count(),
         "sections": lambda: _sections(request),
     }
 
@@ -43,15 +46,22 @@ def _sections(request: HttpRequest) -> list[Section]:
         sections.append(Section(_("Inbox"), reverse("home"), Request.objects.visible_to(user).pending().count()))
     elif user.is_staff:
         sections.append(Section(_("Overview"), reverse("home")))
+    if user.works_for_operator:
+        queue = reverse("home" if user.role == Role.DESK else "desk:queue")
+        sections.append(Section(_("Desk"), queue, Application.objects.visible_to(user).open().count()))
     sections += [
         Section(_("Assets"), reverse("assets:list")),
+        Section(_("Liens"), reverse("liens:list")),
         Section(_("Requests"), reverse("requests:list")),
+        Section(_("Certificates"), reverse("certificates:list")),
         Section(_("Files"), reverse("imports:list")),
         Section(_("Portfolios"), reverse("portfolios:list")),
         Section(_("Rates"), reverse("market:list")),
     ]
 
     def is_current(url: str) -> bool:
-        return request.path == url if url == reverse("home") else request.path.startswith(url)
+        if url == reverse("home"):
+            return request.path == url or (user.role == Role.DESK and request.path.startswith(reverse("desk:queue")))
+        return request.path.startswith(url)
 
     return [each._replace(is_current=is_current(each.url)) for each in sections]

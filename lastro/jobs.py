@@ -12,6 +12,9 @@ from lastro.models import Heartbeat
 EVERY_MINUTE = (
     "lastro.jobs.beat",
     "registry.requests.services.deadlines.authorize_lapsed",
+    "registry.requests.services.deadlines.remind",
+    "registry.assets.services.mark_matured",
+    "registry.notifications.services.dispatch",
     "registry.imports.jobs.resume",
 )
 SILENCE_ALLOWED = timedelta(minutes=3)

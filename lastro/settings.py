@@ -1,15 +1,20 @@
 """One set of settings, fit for production. docs/operation.md lists the variables that it reads."""
 
 import os
+import warnings
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import dj_database_url
+import dj_email_url
 import django_stubs_ext
 
 from phrases.language import LOCALE_DIR
+from pricing import Kind
 
 django_stubs_ext.monkeypatch()
+# pyHanko imports it, and Lastro does not use it.
+warnings.filterwarnings("ignore", "DSA is deprecated")
 
 # A wheel carries templates and static files inside the package; a checkout has them beside it.
 _PACKAGE = Path(__file__).resolve().parent
@@ -26,6 +31,21 @@ if (_public := urlsplit(os.environ.get("LASTRO_PUBLIC_URL", ""))).hostname:
     CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"]
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
 
+#: For the addresses in certificates and emails. `lastro serve` sets the local one.
+SITE_URL = (os.environ.get("LASTRO_PUBLIC_URL") or os.environ.get("LASTRO_LOCAL_URL", "http://127.0.0.1:8000")).rstrip(
+    "/"
+)
+PROXIES = int(os.environ.get("LASTRO_PROXIES", "0"))
+
+SIGNING_KEY = os.environ.get("LASTRO_SIGNING_KEY", "")
+SIGNING_PASSPHRASE = os.environ.get("LASTRO_SIGNING_PASSPHRASE", "")
+
+# EMAIL_BACKEND and its options. With no mail server, emails are files in a folder that the `lastro` command names.
+vars().update(dj_email_url.parse(os.environ.get("LASTRO_EMAIL_URL") or "file:"))
+EMAIL_FILE_PATH = os.environ.get("LASTRO_MAIL_FOLDER", "mail")
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = os.environ.get("LASTRO_EMAIL_FROM", "lastro@localhost")
+
 INSTALLED_APPS = [
     "lastro.apps.Lastro",
     "registry.kit",
@@ -33,9 +53,13 @@ INSTALLED_APPS = [
     "registry.apps.Participants",
     "registry.apps.Hours",
     "registry.apps.Market",
+    "registry.attachments",
     "registry.apps.Assets",
+    "registry.apps.Liens",
     "registry.apps.Requests",
     "registry.apps.Imports",
+    "registry.apps.Notifications",
+    "certificates",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -66,6 +90,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "registry.kit.http.ScreenMiddleware",
+    "registry.notifications.middleware.dispatch_soon",
 ]
 
 ROOT_URLCONF = "lastro.urls"
@@ -137,6 +162,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_PARSER_CLASSES": ["registry.kit.api.policies.ExactJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "registry.kit.api.policies.AnyAccept",
     "DEFAULT_PAGINATION_CLASS": "registry.kit.api.policies.Pages",
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_SCHEMA_CLASS": "registry.kit.api.schema.Schema",
@@ -155,6 +181,12 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "AssetStatus": "registry.assets.models.Asset.Status",
         "RequestStatus": "registry.requests.models.Request.Status",
+        "RequestType": "registry.requests.commands.Type",
+        "AssetKind": [(each, each) for each in Kind],
+        "LienKind": "registry.liens.layout.Kind",
+        "LienStatus": "registry.liens.models.Lien.Status",
+        "PetitionStatus": "registry.liens.models.Petition.Status",
+        "ApplicationStatus": "certificates.models.Application.Status",
         "ImportStatus": "registry.imports.models.Import.Status",
         "PortfolioMethodology": "registry.participants.models.portfolios.METHODOLOGIES",
         "Methodology": [(each, each) for each in ("b3", "cerc", "csdbr")],

@@ -4,6 +4,7 @@ from django.urls import include, path
 from django.views.i18n import set_language
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 
+import certificates.urls
 import registry.admin
 import registry.urls
 from lastro import views
@@ -20,8 +21,9 @@ urlpatterns = [
     path("admin/", site.urls),
     path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api_docs"),
     path("api/v1/schema/", SpectacularJSONAPIView.as_view(), name="schema"),
-    path("api/v1/", include((registry.urls.api.urls, "api"))),
+    path("api/v1/", include(([*registry.urls.api.urls, *certificates.urls.api], "api"))),
     path("", include(registry.urls)),
+    path("", include(certificates.urls)),
 ]
 
 handler403 = views.forbidden

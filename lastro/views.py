@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 
+from certificates.desk_views import Queue
 from lastro.demo.access import logins
 from lastro.jobs import workers_are_alive
 from phrases import Phrase, Problem
@@ -16,7 +17,8 @@ from registry.errors import Forbidden, NotFound
 from registry.kit.api import problems
 from registry.kit.http import is_htmx, problem_page, status_of, user_of
 from registry.market.views import reach
-from registry.participants.models import Participant
+from registry.notifications.models import Letter
+from registry.participants.models import Participant, Role
 from registry.requests.views.lists import Inbox
 
 
@@ -25,11 +27,14 @@ def home(request: HttpRequest) -> Any:
     user = user_of(request)
     if not user.works_for_operator:
         return Inbox.as_view()(request)
+    if user.role == Role.DESK:
+        return Queue.as_view()(request)
     if not user.is_staff:
         return redirect("assets:list")
     context = {
         "reach": reach(),
         "workers_are_alive": workers_are_alive(),
+        "stuck_letters": Letter.objects.exclude(due_at=None).exclude(error="").count(),
         "waiting": Participant.objects.exclude(status=Participant.Status.EXCLUDED).exclude(
             status=Participant.Status.ADMITTED, is_connected=True
         ),

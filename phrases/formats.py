@@ -11,6 +11,10 @@ SAO_PAULO = ZoneInfo("America/Sao_Paulo")
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
 
+class Money(Decimal):
+    """An amount in reais, for a phrase to show as such."""
+
+
 def plain(value: Decimal, places: int = 0) -> str:
     """For machines: a point, no exponent, and no trailing zeros beyond `places`."""
     whole, _, fraction = f"{value if value else abs(value):f}".partition(".")
@@ -47,6 +51,8 @@ def display(value: object) -> str:
             return moment(value)
         case date():
             return day(value)
+        case Money():
+            return money(value)
         case Decimal() | int():
             return number(value)
         case _:

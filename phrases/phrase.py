@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, TypeAlias
 
-from phrases.formats import display
+from phrases.formats import Money, display
 from phrases.language import translate
 
 Value: TypeAlias = "str | int | Decimal | date | datetime | Phrase"
@@ -42,6 +42,8 @@ def _tag(value: Value) -> list[Any]:
             return ["moment", value.isoformat()]
         case date():
             return ["day", value.isoformat()]
+        case Money():
+            return ["money", str(value)]
         case Decimal() | int():
             return ["number", str(value)]
         case _:
@@ -52,6 +54,7 @@ _READERS: dict[str, Callable[[Any], Value]] = {
     "phrase": Phrase.from_json,
     "moment": datetime.fromisoformat,
     "day": date.fromisoformat,
+    "money": Money,
     "number": Decimal,
     "text": str,
 }

@@ -16,7 +16,13 @@ _INDEXES = {"CDI": Index.DI, "Prefixado": Index.PRE}
 TERMS_FIELDS = (
     Field("kind", "Tipo", Phrase("Kind"), Code(Kind, _KINDS)),
     Field("issue_date", "Data de Emissão", Phrase("Issue date"), Day()),
-    Field("face_value", "Valor", Phrase("Face value"), Number(8, MAX_ISSUE_VALUE), aliases=("Valor de face",)),
+    Field(
+        "face_value",
+        "Valor",
+        Phrase("Face value"),
+        Number(8, MAX_ISSUE_VALUE, is_money=True),
+        aliases=("Valor de face",),
+    ),
     Field("maturity_date", "Vencimento", Phrase("Maturity"), Day(), aliases=("Data de Vencimento",)),
     Field("index", "Indexador", Phrase("Index"), Code(Index, _INDEXES)),
     Field("percentage", "Percentual", Phrase("Percentage"), Number(2, 1000, is_percentage=True), required=False),

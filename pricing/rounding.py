@@ -37,7 +37,7 @@ class Rounding:
         return Phrase("rounded to %(places)s places", places=self.places)
 
 
-round8, round9 = (Rounding(f"round{places}", places, ROUND_HALF_UP) for places in (8, 9))
+round2, round8, round9 = (Rounding(f"round{places}", places, ROUND_HALF_UP) for places in (2, 8, 9))
 trunc2, trunc8, trunc9, trunc16, trunc20 = (Rounding(f"trunc{places}", places) for places in (2, 8, 9, 16, 20))
 unrounded = Rounding("unrounded")
 

@@ -1,10 +1,11 @@
 """The terms that decide what an asset is worth."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+from typing import Self
 
 from phrases import Invalid, Phrase
 from pricing.calendars import FIRST_DAY, LAST_DAY, Calendar
@@ -80,6 +81,11 @@ class Terms:
     @property
     def is_floating(self) -> bool:
         return self.index != Index.PRE
+
+    def portion(self, amount: Decimal) -> Self:
+        """The same terms for that much of the issue value: in the same units if it is a whole number of them."""
+        units, rest = divmod(amount, self.face_value)
+        return replace(self, face_value=amount, quantity=1) if rest else replace(self, quantity=int(units))
 
     def _faults(self) -> Iterator[tuple[str, Phrase]]:
         if self.maturity_date <= self.issue_date:

@@ -7,7 +7,9 @@ from registry.hours.models import Circular
 from registry.imports.models import Import
 from registry.journal.models import Entry
 from registry.kit.admin import RecordAdmin, site
+from registry.liens.models import Lien
 from registry.market.models import RateLoad
+from registry.notifications.models import Letter
 from registry.requests.models import Request
 
 
@@ -16,6 +18,18 @@ class AssetAdmin(RecordAdmin):
     list_display = ["identifier", "kind", "portfolio", "issue_date", "maturity_date", "status"]
     list_select_related = ["portfolio__agent"]
     search_fields = ["identifier", "holder_document"]
+
+
+@admin.register(Lien, site=site)
+class LienAdmin(RecordAdmin):
+    list_display = ["asset", "number", "kind", "amount", "creditor_document", "status"]
+    search_fields = ["contract", "case_number"]
+
+
+@admin.register(Letter, site=site)
+class LetterAdmin(RecordAdmin):
+    list_display = ["subject", "to", "sent_at", "due_at", "error"]
+    ordering = ["due_at", "-sent_at"]
 
 
 @admin.register(Request, site=site)

@@ -24,8 +24,16 @@ class Assets(AppConfig):
     name, verbose_name = "registry.assets", _("Assets")
 
 
+class Liens(AppConfig):
+    name, verbose_name = "registry.liens", _("Liens")
+
+
 class Requests(AppConfig):
     name, verbose_name = "registry.requests", _("Requests")
+
+
+class Notifications(AppConfig):
+    name, verbose_name = "registry.notifications", _("Notifications")
 
 
 class Imports(AppConfig):

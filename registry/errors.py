@@ -16,3 +16,7 @@ class NotFound(Problem):
 
 class Conflict(Problem):
     """It clashes with the record, or with opening hours."""
+
+
+class TooManyCalls(Problem):
+    """From one address, in one minute."""

@@ -8,16 +8,24 @@ from registry.assets.api import Assets
 from registry.hours import views as hours
 from registry.imports import views as imports
 from registry.imports.api import Imports
+from registry.liens import views as liens
+from registry.liens.api import Liens, Petitions
 from registry.market import views as market
+from registry.notifications import views as notifications
+from registry.notifications.api import Notifications
 from registry.participants import views as participants
 from registry.participants.api import Mandates, Portfolios
-from registry.requests.api import Requests
-from registry.requests.views import decisions, lists, registration
+from registry.requests.api.routes import Requests
+from registry.requests.views import decisions, lists, registration, updates
+from registry.requests.views import liens as lien_requests
 from registry.valuations import views as valuations
 
 api = SimpleRouter(use_regex_path=False)
 api.register("requests", Requests, "request")
 api.register("assets", Assets, "asset")
+api.register("liens", Liens, "lien")
+api.register("petitions", Petitions, "petition")
+api.register("notifications", Notifications, "notification")
 api.register("imports", Imports, "import")
 api.register("portfolios", Portfolios, "portfolio")
 api.register("mandates", Mandates, "mandate")
@@ -28,6 +36,17 @@ _SCREENS = {
         path("pending/", lists.Inbox.as_view(), name="inbox"),
         path("new/", registration.Register.as_view(), name="register"),
         path("new/preview/", registration.preview, name="preview"),
+        path("lien/", lien_requests.Encumber.as_view(), name="encumber"),
+        path("order/", lien_requests.RecordOrder.as_view(), name="order"),
+        path("amendment/", lien_requests.Amend.as_view(), name="amend"),
+        path("release/", lien_requests.Release.as_view(), name="release"),
+        path("enforcement/", lien_requests.Enforce.as_view(), name="enforce"),
+        path("correction/", updates.Correct.as_view(), name="correct"),
+        path("holder/", updates.ChangeHolder.as_view(), name="holder"),
+        path("redemption/", updates.Redeem.as_view(), name="redeem"),
+        path("payment/", updates.Pay.as_view(), name="pay"),
+        path("cancellation/", updates.Cancel.as_view(), name="cancel"),
+        path("move/", updates.Move.as_view(), name="move"),
         path("authorize/", decisions.Authorize.as_view(), name="authorize"),
         path("refuse/", decisions.Refuse.as_view(), name="refuse"),
         path("withdraw/", decisions.Withdraw.as_view(), name="withdraw"),
@@ -39,6 +58,20 @@ _SCREENS = {
         path("values/", valuations.list_cells, name="values"),
         path("<uuid:pk>/", assets.asset_detail, name="detail"),
         path("<uuid:pk>/days/", valuations.daily_table, name="days"),
+    ],
+    "liens": [
+        path("", liens.LienList.as_view(), name="list"),
+        path("block/", lien_requests.BlockHolder.as_view(), name="block"),
+        path("<uuid:pk>/", liens.lien_detail, name="detail"),
+        path("<uuid:pk>/orders/<uuid:order_id>/", liens.order_file, name="order"),
+        path("<uuid:pk>/orders/<uuid:order_id>/attach/", liens.AttachOrder.as_view(), name="attach"),
+        path("<uuid:pk>/petition/", liens.LogPetition.as_view(), name="petition"),
+        path("petitions/<uuid:pk>/decline/", liens.DeclinePetition.as_view(), name="decline"),
+    ],
+    "notifications": [
+        path("", notifications.NotificationList.as_view(), name="list"),
+        path("read/", notifications.read_all, name="read_all"),
+        path("<uuid:pk>/", notifications.follow, name="follow"),
     ],
     "imports": [
         path("", imports.ImportList.as_view(), name="list"),

@@ -51,6 +51,7 @@ class Number:
     #: Every value is smaller than this in size.
     limit: int
     is_percentage: bool = False
+    is_money: bool = False
 
     def read(self, cell: Cell, notation: Notation) -> Decimal:
         value = self._value(cell, notation)
@@ -90,3 +91,10 @@ class Number:
                 )
             )
         return small
+
+
+class Positive(Number):
+    def read(self, cell: Cell, notation: Notation) -> Decimal:
+        if (value := super().read(cell, notation)) <= 0:
+            raise BadCell(Phrase("The number must be above zero."))
+        return value

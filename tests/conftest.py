@@ -12,7 +12,7 @@ from hypothesis import settings as hypothesis
 
 from lastro.runtime.home import Home
 from lastro.runtime.postgres import embedded_postgres
-from tests.world import World, sao_paulo
+from tests.world import REDEEMABLE, World, sao_paulo
 
 SHARED = Path(__file__).parents[2] / "shared"
 
@@ -22,6 +22,14 @@ hypothesis.load_profile("repeatable")
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="Fail a test that would be skipped.")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    # One process runs all the browser tests, so that they share one demo.
+    for item in items:
+        if "demo" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("browser"))
 
 
 @pytest.hookimpl(wrapper=True)
@@ -40,12 +48,13 @@ def shared():
 
 
 @pytest.fixture(scope="session")
-def django_db_modify_db_settings(tmp_path_factory):
+def django_db_modify_db_settings(tmp_path_factory, worker_id):
     """A throwaway embedded PostgreSQL, unless TEST_DATABASE_URL names another server."""
     with ExitStack() as stack:
         url = os.environ.get("TEST_DATABASE_URL")
         url = url or stack.enter_context(embedded_postgres(Home(tmp_path_factory.mktemp("database"))))
         settings.DATABASES["default"].update(dj_database_url.parse(url))
+        settings.DATABASES["default"]["TEST"]["NAME"] = f"test_lastro_{worker_id}"
         yield
 
 
@@ -72,6 +81,17 @@ def clock():
 @pytest.fixture
 def world(db, clock):
     return World()
+
+
+@pytest.fixture
+def asset(world):
+    """A thousand reais, which can be redeemed early."""
+    return world.asset(**REDEEMABLE)
+
+
+@pytest.fixture
+def desk_user(world):
+    return world.hire(world.operator.participant, "desk", "desk")
 
 
 @pytest.fixture

@@ -21,10 +21,13 @@ from pricing import Series
 from pricing.calendars import national
 from registry.imports import jobs
 from registry.imports import services as imports
+from registry.liens.models import Lien
 from registry.market.services import load_series
 from registry.participants.models import Function, Participant, Role, User
 from registry.participants.services import credentials, directory, portfolios
 from registry.requests.models import Request
+from registry.requests.services import decisions
+from registry.requests.services.changes import request_change
 from registry.requests.services.submission import request_registration
 
 BANK, RIVAL, PROVIDER, COMPANY = map(made_up_cnpj, ("BANK01", "RIVAL1", "PROV01", "COMP01"))
@@ -52,6 +55,14 @@ def terms(**changes):
         "early_redemption": "N",
         "payment": "FINAL",
     } | changes
+
+
+REDEEMABLE = {"early_redemption": "S", "early_redemption_from": "2026-01-06", "early_redemption_yield": "Garantida"}
+
+
+def standing(asset):
+    """The liens in force, by rank: each one's contract or case, amount and cover."""
+    return [(each.title, each.amount, each.covered) for each in Lien.objects.filter(asset=asset).active().in_order()]
 
 
 def book(*rows):
@@ -178,6 +189,37 @@ class World:
 
     def asset(self, **changes):
         return self.request(self.agent, **changes).asset
+
+    def ask(self, what, subject, by=None, file=None, /, **data):
+        """As the agent, unless another is named."""
+        return request_change(
+            by=by or self.agent, kind=what, subject_id=subject.pk, data=data, channel=Request.Channel.API, file=file
+        )
+
+    def pledge(self, asset, by=None, **data):
+        """The request. The rival is the creditor."""
+        return self.ask("lien", asset, by, **{"kind": "pledge", "creditor_document": RIVAL, "contract": "K-1", **data})
+
+    def order(self, asset, by=None, file=None, **data):
+        """The lien, recorded by the operator unless another is named."""
+        return self.ask(
+            "lien", asset, by or self.operator, file, **{"kind": "court_order", "case_number": "C-1", **data}
+        ).lien
+
+    def release(self, lien, by=None, **data):
+        return self.ask("release", lien, by, **{"reason": "Repaid.", **data})
+
+    def enforce(self, lien, by=None, **data):
+        return self.ask("enforcement", lien, by, reason="Default.", **data)
+
+    def amend(self, lien, by=None, **data):
+        return self.ask("amendment", lien, by, reason="Agreed.", **data)
+
+    def update(self, asset, reason, by=None, **data):
+        return self.ask("update", asset, by, reason=reason, **data)
+
+    def authorize(self, request, by=None):
+        return decisions.authorize(by=by or self.agent, request_ids=[request.pk])[0]
 
     def upload(self, content, by=None, name="book.csv", **options):
         """Returns the file once its job has run."""

@@ -29,6 +29,9 @@ def run(options: Namespace) -> int:
     home = Home.find(options.home, "demo" if is_demo else "registry")
     home.dedicate(demo=is_demo)
     os.environ["LASTRO_DEMO_ACCESS"] = str(home.demo_access) if is_demo else ""
+    if is_demo:
+        # Made-up data is never mailed, nor signed with a real key.
+        os.environ.update(LASTRO_EMAIL_URL="", LASTRO_SIGNING_KEY="")
     for each in _STOP_SIGNALS:
         signal.signal(each, _interrupt)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
@@ -42,8 +45,7 @@ def run(options: Namespace) -> int:
         advice = _prepare(home, market, is_demo=is_demo)
         supervisor = stack.enter_context(Supervisor(_children(listener)))
         _wait_for_workers()
-        host = f"[{options.host}]" if ":" in options.host else options.host
-        ready = Phrase("Lastro is running at %(url)s", url=f"http://{host}:{listener.getsockname()[1]}/")
+        ready = Phrase("Lastro is running at %(url)s", url=f"{os.environ['LASTRO_LOCAL_URL']}/")
         data = Phrase("Its data is in %(home)s. Ctrl-C stops it.", home=str(home.path))
         print(f"\n{ready}\n\n{advice}{data}", flush=True)
         while embedded is None or embedded.process():
@@ -68,6 +70,7 @@ def _listen(host: str, port: int) -> socket.socket:
         message = Phrase("Cannot listen on %(address)s: %(cause)s", address=f"{host}:{port}", cause=str(error))
         raise Problem("cannot_listen", message) from None
     os.environ["LASTRO_ALLOWED_HOSTS"] = f"{os.environ.get('LASTRO_ALLOWED_HOSTS', '')} {host}"
+    os.environ["LASTRO_LOCAL_URL"] = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
     return listener
 
 
@@ -76,10 +79,13 @@ def _prepare(home: Home, market: Market | None, *, is_demo: bool) -> str:
     start_django()
     from django.core.management import call_command
 
+    from certificates.signing import operators_key
     from lastro import jobs
     from lastro.demo import setup
     from registry.participants.models import Role, User
 
+    # A key that cannot sign is better found now than at the first certificate.
+    operators_key()
     call_command("migrate", verbosity=0, skip_checks=True)
     advice = ""
     if is_demo:

@@ -43,11 +43,30 @@ class Login(NamedTuple):
 
 LOGINS = (
     Login(
-        "provider", "prestador", "Retaguarda", PROVIDER, Role.PROVIDER, _("Upload a book and request registrations.")
+        "provider",
+        "prestador",
+        "Retaguarda",
+        PROVIDER,
+        Role.PROVIDER,
+        _("Upload a book, and request liens and updates."),
     ),
     Login("agent", "agente", "Mesa de Registro", BANK, Role.AGENT, _("Authorize what the provider requests.")),
-    Login("other_agent", "financeira", "Tesouraria", OTHER_BANK, Role.AGENT, _("Another agent, with its own assets.")),
-    Login("operator", "operador", "Operações", REGISTRY, Role.OPERATOR, _("Keep participants, rates and hours.")),
-    Login("desk", "certidoes", "Balcão de Certidões", REGISTRY, Role.DESK, _("Consult any registration.")),
+    Login(
+        "other_agent",
+        "financeira",
+        "Tesouraria",
+        OTHER_BANK,
+        Role.AGENT,
+        _("Another agent, and a creditor of the bank’s clients."),
+    ),
+    Login(
+        "operator",
+        "operador",
+        "Operações",
+        REGISTRY,
+        Role.OPERATOR,
+        _("Keep participants and rates, and record court orders."),
+    ),
+    Login("desk", "certidoes", "Balcão de Certidões", REGISTRY, Role.DESK, _("Issue certificates to third parties.")),
     Login("read_only", "auditoria", "Auditoria Interna", BANK, Role.READ_ONLY, _("Read the bank’s records.")),
 )

@@ -1,7 +1,6 @@
 """Plays some months of a registry's life through the real services, with the clock set back."""
 
 from datetime import date, datetime, time, timedelta
-from random import Random
 
 import time_machine
 from django.core.files.base import ContentFile
@@ -10,16 +9,17 @@ from django.utils import timezone
 
 from lastro.demo import book, cast
 from lastro.demo.book import Deposit
+from lastro.demo.liens import Cases
+from lastro.demo.stage import Stage
 from phrases.formats import SAO_PAULO
-from registry.hours.models import Circular
+from registry.assets.services import mark_matured
 from registry.hours.timetable import Timetable
 from registry.imports import jobs as import_jobs
 from registry.imports import services as imports
 from registry.imports.models import Import
-from registry.journal import services as journal
-from registry.journal.services import Event
-from registry.participants.models import Function, Participant, Portfolio, RestrictedHolder, User
-from registry.participants.services import directory, portfolios
+from registry.notifications import services as notifications
+from registry.participants.models import Participant, Portfolio, User
+from registry.participants.services import directory
 from registry.requests.models import Request
 from registry.requests.services import deadlines, decisions
 from registry.requests.services.submission import request_registration
@@ -44,81 +44,35 @@ def play() -> None:
     with time_machine.travel(now.timestamp()) as clock:
         story = Story(clock)
         story.found(first)
+        cases = Cases(story)
         # Every third day keeps a first start short.
-        for day in days[::3]:
+        days = days[::3]
+        for day in days:
             story.ordinary_day(day)
+            if day == days[2]:
+                cases.months_ago(day)
+            elif day == days[-4]:
+                cases.weeks_ago(day)
+        story.catch_up_on_news()
         story.last_day(last)
+        cases.last_day(last)
         clock.move_to(now.timestamp())
         story.today(today)
 
 
-class Story:
-    def __init__(self, clock: time_machine.Traveller) -> None:
-        self.clock = clock
-        self.chance = Random(2026)
-
-    def at(self, day: date, hour: int) -> None:
-        self.clock.move_to(datetime.combine(day, time(hour, self.chance.randrange(60)), SAO_PAULO).timestamp())
-
+class Story(Stage):
     def found(self, day: date) -> None:
-        self.at(day, 8)
-        self._enrol()
-        self.retail = self._open(self.agent, cast.MAIN_PORTFOLIO, "b3")
-        self.corporate = self._open(self.agent, "Captação Empresas", "cerc")
-        self.other = self._open(self.other_agent, "Depósitos a Prazo", "csdbr")
-        portfolios.grant_mandate(
-            by=self.agent,
-            portfolio_id=self.retail.pk,
-            provider_document=cast.PROVIDER.document,
-            functions=Function.values,
-        )
-        deadlines.issue_circular(
-            by=self.operator,
-            subject="Funcionamento ininterrupto durante a demonstração",
-            kind=Circular.Kind.EVERY_DAY,
-            first_day=day,
-            opens=time.min,
-            closes=time.min,
-        )
+        super().found(day)
         self.at(day, 10)
         stock = self._upload("estoque-inicial.csv", book.older_deposits(self.chance, cast.BANK.document, day, 60))
         self.at(day, 15)
         decisions.authorize(by=self.agent, request_ids=decisions.ids_in_batch(self.agent, stock.pk))
 
-    def _enrol(self) -> None:
-        registry = Participant(
-            id=cast.OPERATOR_ID, status=Participant.Status.ADMITTED, is_connected=True, **cast.REGISTRY._asdict()
-        )
-        journal.create(registry, Event("participant.created", by=None))
-        staff, *others = sorted(cast.LOGINS, key=lambda login: login.key != "operator")
-        self.operator = User.objects.create_superuser(staff.username, name=staff.name)
-        participants = {cast.REGISTRY: registry}
-        for institution in (cast.BANK, cast.OTHER_BANK, cast.PROVIDER):
-            added = directory.add(by=self.operator, record=Participant(**institution._asdict()))
-            for measure, reason in ((directory.ADMIT, "Documentação aprovada."), (directory.CONNECT, "Homologado.")):
-                added = directory.take_measure(
-                    by=self.operator, participant_id=added.pk, measure=measure, reason=reason
-                )
-            participants[institution] = added
-        users = {
-            each.key: directory.add(
-                by=self.operator,
-                record=User(
-                    username=each.username, name=each.name, participant=participants[each.institution], role=each.role
-                ),
-            )
-            for each in others
-        }
-        self.agent, self.other_agent, self.provider = users["agent"], users["other_agent"], users["provider"]
-        barred = RestrictedHolder(
-            name="Comércio Imaginário Ltda.", document=cast.made_up_cnpj("LIQ001"), cause="liquidation"
-        )
-        directory.add(by=self.operator, record=barred)
-
     def ordinary_day(self, day: date) -> None:
         deadlines_pass_at = datetime.combine(day, time(0, 0, 30), SAO_PAULO)
         self.clock.move_to(deadlines_pass_at.timestamp())
         deadlines.authorize_lapsed()
+        mark_matured()
         self.at(day, 9)
         made = self._request(self.provider, self.retail, day)
         if self.chance.random() < 0.4:
@@ -135,6 +89,11 @@ class Story:
             decisions.refuse(by=self.agent, request_ids=[made.pk], reason=self.chance.choice(_REFUSALS))
         elif fate == "withdrawn":
             decisions.withdraw(by=self.provider, request_ids=[made.pk])
+
+    def catch_up_on_news(self) -> None:
+        notifications.dispatch()
+        for user in self.users.values():
+            notifications.mark_read(by=user)
 
     def last_day(self, day: date) -> None:
         """Leaves one of each thing that a visitor might look for."""
@@ -158,9 +117,6 @@ class Story:
     def today(self, day: date) -> None:
         deadlines.authorize_lapsed()
         self._request(self.provider, self.retail, day)
-
-    def _open(self, agent: User, name: str, methodology: str) -> Portfolio:
-        return portfolios.open_portfolio(by=agent, agent=agent.participant, name=name, methodology=methodology)
 
     def _request(self, by: User, portfolio: Portfolio, day: date, *, selic: bool = False) -> Request:
         terms = book.deposit(self.chance, portfolio.agent.document, day, selic=selic)

@@ -16,6 +16,7 @@ def configured(home: Home) -> Iterator[None]:
     if not os.environ.get("LASTRO_SECRET_KEY"):
         home.create()
         os.environ["LASTRO_SECRET_KEY"] = home.secret_key()
+    os.environ["LASTRO_MAIL_FOLDER"] = str(home.mail)
     with ExitStack() as stack:
         if not os.environ.get("DATABASE_URL"):
             home.create()
@@ -28,12 +29,13 @@ def configured(home: Home) -> Iterator[None]:
 def start_django() -> None:
     import django
     from django.db import OperationalError, connection
+    from django.utils import translation
 
     from phrases import language
 
     django.setup()
     # This is a terminal, not a web request.
-    language.follow(language.from_environment)
+    translation.activate("pt-br" if language.from_environment().lower().startswith("pt") else "en")
     try:
         connection.ensure_connection()
     except OperationalError as error:

@@ -54,6 +54,10 @@ class Home:
         return self.path / "demo-access.json"
 
     @property
+    def mail(self) -> Path:
+        return self.path / "mail"
+
+    @property
     def _demo_mark(self) -> Path:
         return self.path / "DEMO"
 

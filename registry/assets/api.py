@@ -10,48 +10,39 @@ import pricing
 from registry.assets.filters import AssetFilters
 from registry.assets.layout import FIELDS
 from registry.assets.models import Asset
+from registry.kit.api.layouts import Amount, described
 from registry.kit.api.views import Resource
+from registry.liens.models import with_encumbered
 from registry.market.queries import current_market
 from registry.valuations.queries import latest_value
-from tabular.dates import Day
-from tabular.fields import Code, Field
-from tabular.numbers import Number
-
-
-def _described(field: Field) -> Any:
-    options: dict[str, Any] = {"required": field.required, "allow_null": not field.required, "help_text": field.heading}
-    match field.type:
-        case Code(codes):
-            return serializers.ChoiceField([each.value for each in codes], **options)
-        case Day():
-            return serializers.DateField(**options)
-        case Number(places=0):
-            return serializers.IntegerField(**options)
-        case Number(places, limit):
-            return serializers.DecimalField(len(str(limit - 1)) + places, places, **options)
-        case _:
-            return serializers.CharField(**options)
 
 
 class TermsSerializer(serializers.Serializer[Any]):
     """The terms of an asset. Dates are ISO, decimals are strings, and codes are read in any letter case."""
 
     def get_fields(self) -> dict[str, Any]:
-        return {name: _described(each) for name, each in FIELDS.items()} | super().get_fields()
+        return described(FIELDS.values()) | super().get_fields()
 
 
-class AssetSerializer(TermsSerializer):
+class StandingSerializer(serializers.ModelSerializer[Asset]):
+    issue_value = Amount()
+    encumbered = Amount()
+    free = Amount()
+    matured = serializers.BooleanField(source="has_matured")
+
+    class Meta:
+        model = Asset
+        fields = [
+            *("id", "status", "portfolio", "registered_at", "issue_value", "encumbered", "free", "matured"),
+            *("closed_on", "part", "origin", "revision"),
+        ]
+
+
+class AssetSerializer(TermsSerializer, StandingSerializer):
     """A registered asset."""
 
-    id = serializers.UUIDField()
-    status = serializers.ChoiceField(Asset.Status.choices)
-    portfolio = serializers.UUIDField()
-    registered_at = serializers.DateTimeField()
-
     def to_representation(self, asset: Asset) -> dict[str, Any]:
-        registered_at = self.fields["registered_at"].to_representation(asset.registered_at)
-        own = {"id": asset.pk, "status": asset.status, "portfolio": asset.portfolio_id, "registered_at": registered_at}
-        return own | asset.registration.to_json()
+        return dict(StandingSerializer(asset).data) | asset.registration.to_json()
 
 
 class ValuationQuerySerializer(serializers.Serializer[Any]):
@@ -70,7 +61,7 @@ class ValuationSerializer(serializers.Serializer[Any]):
 class Assets(Resource):
     """Registered assets."""
 
-    rows = Asset.objects.all()
+    rows = with_encumbered(Asset.objects.all())
     serializer_class = AssetSerializer
     filterset_class = AssetFilters
 
@@ -78,10 +69,12 @@ class Assets(Resource):
     @action(["GET"], detail=True)
     def valuation(self, request: Request, pk: str) -> Response:
         """The value on a date, with its working. A missing rate is 409, and names the series and the day."""
-        terms = self.get_object().terms
+        asset = self.get_object()
         query = ValuationQuerySerializer(data=request.query_params)
         query.is_valid(raise_exception=True)
         on, market = query.validated_data.get("on"), current_market()
         return Response(
-            ValuationSerializer(pricing.value(terms, on, market) if on else latest_value(terms, market)).data
+            ValuationSerializer(
+                pricing.value(asset.terms, on, market) if on else latest_value(asset.terms, market, asset.last_day)
+            ).data
         )

@@ -98,12 +98,16 @@ class Registration:
     def search_text(self) -> str:
         return " ".join(map(fold, (self.identifier, self.holder_document, self.issuer_document)))
 
+    def held_by(self, document: str) -> Self:
+        nature = Nature.PERSON if len(document) == documents.CPF_LENGTH else Nature.COMPANY
+        return replace(self, holder_document=document, holder_nature=nature)
+
     def values(self) -> dict[str, Any]:
         own = vars(self) | vars(self.terms)
         return {name: own[name] for name in FIELDS}
 
     def to_json(self) -> dict[str, Any]:
-        return {name: _as_json(value) for name, value in self.values().items()}
+        return {name: as_json(value) for name, value in self.values().items()}
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
@@ -128,7 +132,7 @@ class Registration:
         return cls(**values)
 
 
-def _as_json(value: object) -> object:
+def as_json(value: object) -> object:
     match value:
         case Decimal():
             return plain(value, 2)

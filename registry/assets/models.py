@@ -1,8 +1,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 from uuid import UUID
 
 from django.db import models
@@ -11,17 +13,49 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from pricing import Terms
-from registry.assets.layout import FIELDS, FORMAT_VERSION, Registration
+from registry import documents
+from registry.assets.layout import FIELDS, FORMAT_VERSION, Nature, Registration
 from registry.journal.models import Recorded, as_fact
 from registry.participants.models import Function, Portfolio, Scoped, User
+
+
+class Action(models.TextChoices):
+    """What the journal records of an asset."""
+
+    REGISTERED = "asset.registered", _("Registered")
+    CORRECTED = "asset.corrected", _("Terms corrected")
+    INHERITED = "asset.inherited", _("Holder changed by succession")
+    AWARDED = "asset.awarded", _("Holder changed by a court order")
+    REDEEMED_IN_PART = "asset.redeemed_in_part", _("Redeemed early, in part")
+    REDEEMED = "asset.redeemed", _("Redeemed early")
+    MATURED = "asset.matured", _("Reached maturity")
+    PAID = "asset.paid", _("Paid at maturity")
+    CANCELLED = "asset.cancelled", _("Registration cancelled")
+    MOVED = "asset.moved", _("Moved to another portfolio")
+    HANDED_OVER = "asset.handed_over", _("Passed to the creditor")
+    PART_HANDED_OVER = "asset.part_handed_over", _("A part passed to the creditor")
+    SPLIT_OFF = "asset.split_off", _("Split off by the enforcement of a lien")
 
 
 class AssetQuerySet(Scoped["Asset"]):
     def scope(self, user: User) -> Q:
         return Q(portfolio__in=Portfolio.objects.open_to(user, Function.CONSULT))
 
+    def active(self) -> Self:
+        return self.filter(status=Asset.Status.ACTIVE)
+
+    def unpaid(self) -> Self:
+        """Matured, with no payment reported."""
+        return self.active().filter(maturity_date__lte=timezone.localdate())
+
+    def held_by(self, document: str) -> Self:
+        """A company's branches are one person."""
+        if len(document) == documents.CPF_LENGTH:
+            return self.filter(holder_document=document)
+        return self.filter(holder_document__startswith=documents.root(document), holder_nature=Nature.COMPANY)
+
     def totals_by_portfolio(self) -> dict[UUID, Mapping[str, Any]]:
-        active = self.filter(status=Asset.Status.ACTIVE).values("portfolio")
+        active = self.active().values("portfolio")
         return {row["portfolio"]: row for row in active.annotate(count=Count("*"), total=Sum("issue_value"))}
 
 
@@ -29,15 +63,24 @@ class Asset(Recorded):
     class Status(models.TextChoices):
         #: It stays active after maturity, until its payment is reported.
         ACTIVE = "active", _("Active")
+        REDEEMED = "redeemed", _("Redeemed")
+        PAID = "paid", _("Paid")
+        CANCELLED = "cancelled", _("Cancelled")
 
     portfolio = models.ForeignKey(Portfolio, models.PROTECT, verbose_name=_("portfolio"), related_name="assets")
     status = models.CharField(_("status"), max_length=20, choices=Status, default=Status.ACTIVE)
     registered_at = models.DateTimeField(_("registered at"))
+    #: Whether the journal has its maturity yet.
+    matured = models.BooleanField(default=False, editable=False)
+    closed_on = models.DateField(_("closed on"), null=True)
+    #: Enforcement can split an asset. Its parts share the identifier, and each has its own holder and liens.
+    part = models.PositiveIntegerField(_("part"), default=1)
+    origin = models.ForeignKey("self", models.PROTECT, verbose_name=_("split from"), related_name="parts", null=True)
 
     format_version = models.PositiveSmallIntegerField(default=FORMAT_VERSION, editable=False)
     kind = models.CharField(_("kind"), max_length=10)
     identifier = models.CharField(_("identifier"), max_length=100)
-    holder_document = models.CharField(_("holder"), max_length=14)
+    holder_document = models.CharField(_("holder"), max_length=14, db_index=True)
     holder_nature = models.CharField(_("holder’s nature"), max_length=2)
     issuer_document = models.CharField(_("issuer"), max_length=14)
     issue_date = models.DateField(_("issue date"))
@@ -62,19 +105,32 @@ class Asset(Recorded):
 
     objects = AssetQuerySet.as_manager()
 
+    if TYPE_CHECKING:
+        # From `liens.models.with_encumbered`.
+        encumbered: Decimal
+
     class Meta:
         verbose_name = _("asset")
         verbose_name_plural = _("assets")
-        indexes = [models.Index(fields=["-registered_at", "identifier"], name="asset_newest_first")]
+        indexes = [
+            models.Index(fields=["-registered_at", "identifier"], name="asset_newest_first"),
+            models.Index(fields=["matured", "maturity_date"], condition=Q(status="active"), name="asset_maturing"),
+        ]
         constraints = [
-            models.UniqueConstraint(fields=["identity"], condition=Q(status="active"), name="one_active_registration"),
+            models.UniqueConstraint(
+                fields=["identity", "part"], condition=Q(status="active"), name="one_active_registration"
+            ),
             models.CheckConstraint(
                 condition=Q(maturity_date__gt=F("issue_date"), face_value__gt=0, quantity__gt=0), name="asset_has_value"
             ),
         ]
 
     def __str__(self) -> str:
-        return f"{self.kind} {self.identifier}"
+        return f"{self.kind} {self.name}"
+
+    @property
+    def name(self) -> str:
+        return self.identifier if self.part == 1 else f"{self.identifier} ({self.part})"
 
     @staticmethod
     def columns_of(registration: Registration) -> dict[str, object]:
@@ -95,5 +151,18 @@ class Asset(Recorded):
         return self.registration.terms
 
     @property
+    def is_active(self) -> bool:
+        return self.status == self.Status.ACTIVE
+
+    @property
+    def free(self) -> Decimal:
+        return self.issue_value - self.encumbered if self.is_active else Decimal(0)
+
+    @property
     def has_matured(self) -> bool:
         return self.maturity_date <= timezone.localdate()
+
+    @property
+    def last_day(self) -> date:
+        """The latest date on which it has stood in the record."""
+        return self.closed_on or timezone.localdate()

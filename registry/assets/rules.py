@@ -12,16 +12,25 @@ from registry.errors import Conflict
 from registry.participants.models import IssuerGrant, Participant, Portfolio, RestrictedHolder
 
 
-def objections(portfolio: Portfolio, registrations: Sequence[Registration]) -> list[Problem | None]:
-    """One answer for each registration. Of two for the same asset, the first stands."""
+def objections(
+    portfolio: Portfolio, registrations: Sequence[Registration], instead_of: Registration | None = None
+) -> list[Problem | None]:
+    """One answer for each registration. Of two for the same asset, the first stands.
+
+    A correction is not judged on what it leaves as it was: a move or an enforcement may have put it there.
+    """
     issuers = issuer_roots(portfolio.agent)
     barred = _barred_holders()
     taken = _active_identities(registrations)
+    if instead_of:
+        barred.discard(root(instead_of.holder_document))
+        taken.discard(instead_of.identity)
     today = timezone.localdate()
 
     def objection(each: Registration) -> Problem | None:
+        is_same = instead_of is not None and each.identity == instead_of.identity
         # First, so that nobody can take or probe another bank's identifiers.
-        if root(each.issuer_document) not in issuers:
+        if not is_same and root(each.issuer_document) not in issuers:
             message = Phrase(
                 "%(agent)s may not register assets issued by %(issuer)s. Only the operator can list another issuer.",
                 agent=portfolio.agent.name,
@@ -34,16 +43,25 @@ def objections(portfolio: Portfolio, registrations: Sequence[Registration]) -> l
         if each.terms.issue_date > today:
             return Invalid({"issue_date": Phrase("An asset cannot be registered before it is issued.")}, "not_issued")
         if each.identity in taken:
-            message = Phrase(
-                "This issuer’s %(kind)s “%(identifier)s” already has an active registration.",
-                kind=each.terms.kind.family.value,
-                identifier=each.identifier,
-            )
-            return Conflict("already_registered", message, {"identifier": message})
+            return already_registered(each)
         taken.add(each.identity)
         return None
 
     return [objection(each) for each in registrations]
+
+
+def already_registered(registration: Registration) -> Conflict:
+    message = Phrase(
+        "This issuer’s %(kind)s “%(identifier)s” already has an active registration.",
+        kind=registration.terms.kind.family.value,
+        identifier=registration.identifier,
+    )
+    return Conflict("already_registered", message, {"identifier": message})
+
+
+def require_active(asset: Asset) -> None:
+    if not asset.is_active:
+        raise Conflict("asset_closed", Phrase("This asset has been redeemed, paid or cancelled."))
 
 
 def issuer_roots(agent: Participant) -> set[str]:
@@ -60,5 +78,5 @@ def _barred_holders() -> set[str]:
 
 
 def _active_identities(registrations: Sequence[Registration]) -> set[str]:
-    active = Asset.objects.filter(status=Asset.Status.ACTIVE, identity__in=[each.identity for each in registrations])
+    active = Asset.objects.active().filter(identity__in=[each.identity for each in registrations])
     return set(active.values_list("identity", flat=True))

@@ -1,17 +1,26 @@
-from collections.abc import Sequence
-from datetime import datetime
+"""Writes assets. What each change must respect is in `rules`, and in the apps above that ask for it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import date, datetime
+from decimal import Decimal
+from uuid import UUID
 
 from django.db import IntegrityError, transaction
+from django.db.models import Max
+from django.utils import timezone
 
 from phrases import Problem
+from registry import locks
 from registry.assets.layout import Registration
-from registry.assets.models import Asset
-from registry.assets.rules import objections
+from registry.assets.models import Action, Asset
+from registry.assets.rules import already_registered, objections
 from registry.journal import services as journal
-from registry.journal.services import Event
+from registry.journal.services import Act, Event
 from registry.participants.models import Portfolio, User
 
-REGISTERED = "asset.registered"
+_ONE_REGISTRATION = "one_active_registration"
+_CHUNK = 1000
 
 
 def register(
@@ -27,10 +36,72 @@ def register(
         assets = sorted((each for each in outcomes if isinstance(each, Asset)), key=lambda asset: asset.identity)
         try:
             with transaction.atomic():
-                journal.create_all(assets, Event(REGISTERED, by, effective_at=at))
+                journal.create_all(assets, Event(Action.REGISTERED, by, effective_at=at))
         except IntegrityError as error:
             # A rival committed between the check and the insert. The next check sees it.
-            if "one_active_registration" not in str(error):
+            if _ONE_REGISTRATION not in str(error):
                 raise
         else:
             return outcomes
+
+
+def lock(asset_ids: Iterable[UUID]) -> None:
+    """An asset's lock also guards its liens and its requests, so it is taken before theirs, and in one order."""
+    list(Asset.objects.filter(pk__in=asset_ids).order_by("pk").select_for_update(no_key=True).values_list("pk"))
+
+
+def restate(asset: Asset, registration: Registration, event: Event) -> None:
+    values = Asset.columns_of(registration)
+    values["matured"] = asset.matured and registration.terms.maturity_date <= timezone.localdate()
+    if registration.identity != asset.identity:
+        # Under a code of its own, a part is an asset like any other.
+        values["part"] = 1
+    try:
+        with transaction.atomic():
+            journal.change(asset, event, **values)
+    except IntegrityError as error:
+        if _ONE_REGISTRATION not in str(error):
+            raise
+        raise already_registered(registration) from None
+    asset.registration = registration
+
+
+def reduce(asset: Asset, amount: Decimal, event: Event) -> None:
+    rest = asset.terms.portion(asset.issue_value - amount)
+    restate(asset, replace(asset.registration, terms=rest), event)
+
+
+def close(asset: Asset, status: Asset.Status, on: date, event: Event) -> None:
+    journal.change(asset, event, status=status, closed_on=on)
+
+
+def hand_over(asset: Asset, amount: Decimal, holder_document: str, act: Act) -> None:
+    """Pass that much of the issue value to another holder. Less than all of it becomes a part, with its own record."""
+    taken = asset.registration.held_by(holder_document)
+    if amount == asset.issue_value:
+        restate(asset, taken, act.event(Action.HANDED_OVER))
+        return
+    # Two parts of one asset can be split at the same time, each under its own row's lock.
+    locks.hold(f"parts of {asset.identity}")
+    family = Asset.objects.filter(identifier_key=asset.identifier_key, identity=asset.identity)
+    part = Asset(
+        portfolio=asset.portfolio,
+        registered_at=act.at,
+        origin=asset,
+        part=family.aggregate(last=Max("part"))["last"] + 1,
+        **Asset.columns_of(replace(taken, terms=asset.terms.portion(amount))),
+    )
+    reduce(asset, amount, act.event(Action.PART_HANDED_OVER))
+    journal.create(part, act.event(Action.SPLIT_OFF))
+
+
+def mark_matured() -> None:
+    """The job that records maturities. An asset that is locked now is left for its next run."""
+    now = timezone.now()
+    due = Asset.objects.active().filter(matured=False, maturity_date__lte=timezone.localdate(now))
+    while True:
+        with transaction.atomic():
+            assets = list(due.select_for_update(no_key=True, skip_locked=True)[:_CHUNK])
+            journal.change_all({each: {"matured": True} for each in assets}, Act(None, now).event(Action.MATURED))
+        if len(assets) < _CHUNK:
+            return

@@ -1,5 +1,6 @@
 from uuid import UUID
 
+from django.db.models import Q, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
@@ -9,7 +10,9 @@ from registry.assets.filters import AssetFilters
 from registry.assets.models import Asset, AssetQuerySet
 from registry.kit.http import user_of
 from registry.kit.lists import ListScreen
-from registry.kit.timeline import timeline
+from registry.kit.timeline import Timeline
+from registry.liens.models import with_encumbered
+from registry.requests.models import Request
 from registry.valuations.views import panel_context
 
 
@@ -25,20 +28,28 @@ class AssetList(ListScreen):
         "index": "index",
     }
     ordering = ("-registered_at", "identifier")
-    total = "issue_value"
+    total = Sum("issue_value", filter=Q(status=Asset.Status.ACTIVE))
     export_name = _("assets")
     export = TERMS_COLUMNS | {
         _("Portfolio"): lambda asset: asset.portfolio.name,
         _("Status"): lambda asset: asset.get_status_display(),
+        _("Encumbered"): lambda asset: asset.encumbered,
         _("Registered at"): lambda asset: asset.registered_at,
     }
 
     def rows(self) -> AssetQuerySet:
-        return Asset.objects.select_related("portfolio__agent")
+        return with_encumbered(Asset.objects.select_related("portfolio__agent"))
 
 
 def asset_detail(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = user_of(request)
-    asset = Asset.objects.select_related("portfolio__agent").get_for(user, pk)
-    history = timeline(user, asset.portfolio, list(asset.requests.all()), asset)
-    return render(request, "assets/detail.html", {"asset": asset, "timeline": history, **panel_context(request, asset)})
+    asset = with_encumbered(Asset.objects.select_related("portfolio__agent")).get_for(user, pk)
+    family = Asset.objects.visible_to(user).filter(Q(origin=asset) | Q(pk=asset.origin_id))
+    context = {
+        "asset": asset,
+        "liens": asset.liens.in_order(),
+        "relatives": family.order_by("part"),
+        "pending": Request.objects.visible_to(user).pending().filter(asset=asset).order_by("created_at"),
+        "timeline": Timeline(user).of_asset(asset),
+    }
+    return render(request, "assets/detail.html", context | panel_context(request, asset))

@@ -1,12 +1,15 @@
 """Terms in words, for whoever must check them at a glance."""
 
+from collections.abc import Collection, Mapping
 from enum import StrEnum
+from typing import Any
 
 from phrases import Phrase
 from phrases.formats import money, number
-from pricing import DayCount, Index, Kind, Methodology, Payment, Terms
+from pricing import DayCount, Index, Kind, Payment, Terms
 from registry.assets.layout import FIELDS, Answer, Nature, RedemptionYield, Registration
 from registry.documents import punctuated
+from registry.words import Change, changes
 from tabular.fields import Code, Field
 
 _LABELS: dict[StrEnum, Phrase] = {
@@ -26,8 +29,8 @@ _LABELS: dict[StrEnum, Phrase] = {
 
 
 def label(code: StrEnum) -> str:
-    if isinstance(code, Methodology):
-        return code.label
+    if hasattr(code, "label"):
+        return str(code.label)
     return "Selic" if code == Index.SELIC else str(_LABELS.get(code, code))
 
 
@@ -69,7 +72,7 @@ def sentence(registration: Registration) -> str:
     return f"{main} {redemption}"
 
 
-def particulars(registration: Registration) -> list[tuple[Phrase, object]]:
+def particulars(registration: Registration, without: Collection[str] = ()) -> list[tuple[Phrase, object]]:
     """Each field that is filled in, with its label."""
     terms = registration.terms
     shown = registration.values() | {
@@ -82,8 +85,13 @@ def particulars(registration: Registration) -> list[tuple[Phrase, object]]:
     return [
         (FIELDS[name].label, label(value) if isinstance(value, StrEnum) else value)
         for name, value in shown.items()
-        if value is not None
+        if value is not None and name not in without
     ]
+
+
+def asset_changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[Change]:
+    """Of a journal entry."""
+    return changes(FIELDS.values(), before, after) if before else []
 
 
 HINTS = {

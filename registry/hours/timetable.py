@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
-from itertools import count, islice
+from itertools import count, islice, takewhile
 from typing import NamedTuple, Self
 
 from phrases import Phrase
@@ -77,6 +77,11 @@ class Timetable:
                 "registry_closed",
                 Phrase("The registry is closed. It next opens on %(opens)s, São Paulo time.", opens=opens),
             )
+
+    def days_until(self, deadline: datetime, now: datetime) -> int:
+        """The business days after today, up to the deadline's."""
+        days = takewhile(lambda day: day <= _local_day(deadline), _days_from(_local_day(now) + timedelta(1)))
+        return sum(map(self.is_business_day, days))
 
     def deadline(self, start: datetime, business_days: int) -> datetime:
         """The end of that many business days after the day of `start`."""

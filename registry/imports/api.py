@@ -15,7 +15,8 @@ from registry.kit.api.policies import Pages
 from registry.kit.api.views import Resource
 from registry.participants.access import require_role
 from registry.participants.models import Role
-from registry.requests.api import ReasonSerializer, TallySerializer, tally
+from registry.requests.api.bodies import ReasonSerializer
+from registry.requests.api.records import TallySerializer, tally
 from registry.requests.services import decisions
 
 

@@ -37,6 +37,17 @@ class Event:
     effective_at: datetime | None = None
 
 
+class Act(NamedTuple):
+    """Who does something, when it takes effect, and why. It may make several events."""
+
+    by: Actor | None
+    at: datetime
+    reason: str = ""
+
+    def event(self, action: str) -> Event:
+        return Event(action, self.by, self.reason, self.at)
+
+
 def create(record: R, event: Event) -> R:
     create_all([record], event)
     return record

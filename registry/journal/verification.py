@@ -71,3 +71,5 @@ def _faults(record: Recorded, chain: list[Entry]) -> Iterator[Phrase]:
     # A field that a later release adds is in no earlier entry, and is not compared until one sets it.
     if differing := [name for name, fact in record.facts().items() if replayed.get(name, fact) != fact]:
         yield Phrase("the record disagrees with its journal in: %(fields)s.", fields=", ".join(differing))
+    if not record.is_intact():
+        yield Phrase("its file was changed.")

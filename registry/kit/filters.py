@@ -22,13 +22,14 @@ def choice_filter(label: Any, choices: Iterable[tuple[Any, Any]], **options: Any
     return django_filters.ChoiceFilter(label=label, choices=list(choices), empty_label=_("All"), **options)
 
 
+def search_filter(placeholder: Any) -> Any:
+    """Every word must be there, whatever its case, accents and punctuation."""
+    widget = forms.SearchInput({"placeholder": placeholder, "autocomplete": "off"})
+    return django_filters.CharFilter(label=_("Search"), method="search", widget=widget)
+
+
 class Filters(django_filters.FilterSet):
-    #: Every word must be there, whatever its case, accents and punctuation.
-    q = django_filters.CharFilter(
-        label=_("Search"),
-        method="search",
-        widget=forms.SearchInput({"placeholder": _("Identifier, CPF or CNPJ"), "autocomplete": "off"}),
-    )
+    q = search_filter(_("Identifier, CPF or CNPJ"))
 
     def search(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
         for word in text.split():

@@ -11,12 +11,13 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from phrases import Problem
 from pricing import MissingRate
-from registry.errors import Conflict, Forbidden, NotFound
+from registry.attachments.models import Attachment
+from registry.errors import Conflict, Forbidden, NotFound, TooManyCalls
 from registry.kit.once import KeyReused
 from registry.participants.models import User
 from tabular.writing import CONTENT_TYPES, write_table
 
-_STATUSES = {Forbidden: 403, NotFound: 404, Conflict: 409, MissingRate: 409, KeyReused: 422}
+_STATUSES = {Forbidden: 403, NotFound: 404, Conflict: 409, MissingRate: 409, KeyReused: 422, TooManyCalls: 429}
 
 
 def status_of(problem: Problem) -> int:
@@ -43,6 +44,12 @@ def download(name: str, extension: str, headings: Sequence[str], rows: Iterable[
     response = StreamingHttpResponse(write_table(extension, headings, rows), content_type=CONTENT_TYPES[extension])
     response["Content-Disposition"] = content_disposition_header(True, f"{name}.{extension}") or ""
     return response
+
+
+def send(attachment: Attachment, content_type: str = "application/octet-stream") -> HttpResponse:
+    """Always as a download: what a user uploaded must not run as a page of ours."""
+    disposition = content_disposition_header(True, attachment.name) or ""
+    return HttpResponse(bytes(attachment.content), content_type, headers={"Content-Disposition": disposition})
 
 
 def problem_page(request: HttpRequest, problem: Problem) -> HttpResponse:

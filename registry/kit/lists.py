@@ -28,8 +28,8 @@ class ListScreen(View):
     #: What `?sort=` may name. A leading minus reverses it.
     sortable: ClassVar[Mapping[str, str]]
     ordering: ClassVar[tuple[str, ...]]
-    #: A column to add up under the list.
-    total: ClassVar[str | None] = None
+    #: What to add up under the list.
+    total: ClassVar[Sum | None] = None
     export: ClassVar[Export] = {}
     export_name: ClassVar[Any] = ""
 
@@ -39,6 +39,9 @@ class ListScreen(View):
 
     def context(self) -> dict[str, Any]:
         return {}
+
+    def annotate(self, page: Any) -> None:
+        """Add to the rows on show what the database cannot compute."""
 
     @property
     def user(self) -> User:
@@ -50,11 +53,13 @@ class ListScreen(View):
         rows = self._sorted(filters.qs if filters.is_valid() else filters.queryset.none())
         if self.export and "export" in request.GET:
             return self._download(rows, request.GET["export"])
+        page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+        self.annotate(page)
         context = {
             "filters": filters.form,
             "is_filtered": filters.form.has_changed(),
-            "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
-            "total": rows.aggregate(total=Sum(self.total))["total"] if self.total else None,
+            "page": page,
+            "total": rows.aggregate(total=self.total)["total"] if self.total else None,
             "can_export": bool(self.export),
         }
         return render(request, self.template_name, context | self.context())

@@ -1,18 +1,22 @@
-"""The journal of an asset and its requests, as one reader may see it."""
+"""The journal as one reader may see it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from uuid import UUID
 
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from phrases import Problem
+from registry.assets.models import Action as AssetAction
 from registry.assets.models import Asset
-from registry.assets.services import REGISTERED
+from registry.assets.words import asset_changes
 from registry.journal.models import Entry
-from registry.participants.models import Portfolio, User
+from registry.liens.history import steps_of
+from registry.liens.models import Lien, Order
+from registry.participants.models import Mandate, Participant, Portfolio, User
 from registry.requests.models import Action, Request
+from registry.words import Change
 
 
 @dataclass(frozen=True)
@@ -20,36 +24,85 @@ class Moment:
     entry: Entry
     title: str
     who: str
-    note: str
-    deadline: datetime | None
-    #: Only if the reader may open it.
-    request_id: UUID | None
+    #: What it is about, on a page that tells of several records.
+    subject: str = ""
+    url: str = ""
+    changes: Sequence[Change] = ()
+    order: Order | None = None
+
+    @property
+    def note(self) -> str:
+        return str(Problem.from_json(failure)) if (failure := self.entry.after.get("failure")) else self.entry.reason
+
+    @property
+    def deadline(self) -> datetime | None:
+        return datetime.fromisoformat(deadline) if (deadline := self.entry.after.get("deadline")) else None
 
 
-def timeline(user: User, portfolio: Portfolio, requests: Sequence[Request], asset: Asset | None = None) -> list[Moment]:
-    """Oldest first. The caller has checked that the user may see the asset, or the one request."""
-    ids = [each.pk for each in requests]
-    readable = set(Request.objects.visible_to(user).filter(pk__in=ids).values_list("pk", flat=True))
-    entries = Entry.objects.filter(subject_id__in=[*ids, asset.pk] if asset else ids)
-    titles = dict(Action.choices) | {REGISTERED: _("Registered")}
+class Timeline:
+    """Each method gives moments oldest first. The caller has checked that the user may see the record."""
 
-    def who(entry: Entry) -> str:
+    def __init__(self, user: User) -> None:
+        self.user = user
+        self.operators = set(Participant.objects.filter(kind=Participant.Kind.OPERATOR).values_list("pk", flat=True))
+        self.agents = dict(Portfolio.objects.visible_to(user).values_list("pk", "agent"))
+        self.providers = set(Mandate.objects.visible_to(user).values_list("portfolio", "provider"))
+
+    def who(self, entry: Entry) -> str:
+        """An asset that has moved, or a lien seen by its creditor, must not show who serves another portfolio."""
         if entry.user_id is None:
             return _("The registry, automatically")
-        by_provider = entry.participant_id != portfolio.agent_id and entry.action != Action.POSTPONED
-        if user.works_for_provider and by_provider and entry.participant_id != user.participant_id:
-            return _("Another provider")
-        return f"{entry.user_name} · {entry.participant_name}"
+        known = {self.user.participant_id, *self.operators, entry.portfolio_id and self.agents.get(entry.portfolio_id)}
+        is_provider = (entry.portfolio_id, entry.participant_id) in self.providers
+        if self.user.works_for_operator or entry.participant_id in known or is_provider:
+            return f"{entry.user_name} · {entry.participant_name}"
+        return _("Another participant")
 
-    return [
-        Moment(
-            entry=entry,
-            title=str(titles[entry.action]),
-            who=who(entry),
-            note=str(Problem.from_json(failure)) if (failure := entry.after.get("failure")) else entry.reason,
-            deadline=datetime.fromisoformat(deadline) if (deadline := entry.after.get("deadline")) else None,
-            request_id=entry.subject_id if asset and entry.subject_id in readable else None,
-        )
-        # At one instant, a decision reads before its effect on the asset.
-        for entry in sorted(entries, key=lambda each: (each.effective_at, each.subject_id not in ids, each.pk))
-    ]
+    def of_requests(self, requests: Sequence[Request], *, named: bool = False) -> list[Moment]:
+        by_id = {each.pk: each for each in requests}
+        readable = set(Request.objects.visible_to(self.user).filter(pk__in=by_id).values_list("pk", flat=True))
+        return [
+            Moment(
+                entry,
+                str(Action(entry.action).label),
+                self.who(entry),
+                subject=by_id[entry.subject_id].title if named else "",
+                url=reverse("requests:detail", args=[entry.subject_id])
+                if named and entry.subject_id in readable
+                else "",
+            )
+            for entry in Entry.objects.filter(subject_id__in=by_id).order_by("pk")
+        ]
+
+    def of_liens(self, liens: Sequence[Lien], *, named: bool = False) -> list[Moment]:
+        steps = steps_of(liens)
+        return [
+            Moment(
+                step.entry,
+                step.title,
+                self.who(step.entry),
+                subject=str(lien) if named else "",
+                url=reverse("liens:detail", args=[lien.pk]) if named else "",
+                changes=step.changes,
+                order=step.order,
+            )
+            for lien in liens
+            for step in steps[lien.pk]
+        ]
+
+    def of_asset(self, asset: Asset) -> list[Moment]:
+        requests = asset.requests.filter(portfolio__in=self.agents)
+        # A change that nobody had to decide is told well enough by its effect.
+        told = [each for each in requests if each.is_registration or not each.was_immediate]
+        own = [
+            Moment(
+                each,
+                str(AssetAction(each.action).label),
+                self.who(each),
+                changes=asset_changes(each.before, each.after),
+            )
+            for each in Entry.objects.filter(subject_id=asset.pk).order_by("revision")
+        ]
+        # The sort is stable, so at one instant a decision reads before its effects.
+        moments = [*self.of_requests(told, named=True), *self.of_liens(list(asset.liens.all()), named=True), *own]
+        return sorted(moments, key=lambda each: each.entry.effective_at)

@@ -31,9 +31,15 @@ def require_authority(
 ) -> None:
     """A provider acts under its agent's responsibility, so both must be in good standing."""
     require_standing(portfolio.agent)
+    require_standing(participant)
+    require_mandate(participant, portfolio, function, at)
+
+
+def require_mandate(
+    participant: Participant, portfolio: Portfolio, function: Function, at: datetime | None = None
+) -> None:
     if participant == portfolio.agent:
         return
-    require_standing(participant)
     mandates = Mandate.objects.in_force(at).filter(portfolio=portfolio, provider=participant)
     if not mandates.filter(functions__contains=[function]).exists():
         raise Forbidden(

@@ -9,11 +9,9 @@ from pricing import DayCount, Kind, Methodology, Payment
 from registry.assets import words
 from registry.assets.layout import FIELDS, Answer, Registration
 from registry.documents import punctuated
-from registry.kit.forms import RegisteringForm, add_problem, date_input
+from registry.kit.forms import RegisteringForm, add_problem
+from registry.kit.layouts import widget_for
 from tabular.cells import typed
-from tabular.dates import Day
-from tabular.fields import Code, Field
-from tabular.numbers import Number
 
 _INITIAL = {
     "kind": Kind.CDB,
@@ -25,18 +23,9 @@ _INITIAL = {
 }
 
 
-def _widget(field: Field) -> forms.Widget:
-    match field.type:
-        case Code(codes):
-            blank = _("The portfolio’s") if field.name == "methodology" else _("Choose…")
-            choices = [(each.value, words.label(each)) for each in codes]
-            return forms.Select(choices=choices if field.name in _INITIAL else [("", blank), *choices])
-        case Day():
-            return date_input()
-        case Number():
-            return forms.TextInput({"inputmode": "decimal", "autocomplete": "off"})
-        case _:
-            return forms.TextInput({"autocomplete": "off"})
+def _blank(name: str) -> Any:
+    """The empty choice, where the form does not open with one made."""
+    return None if name in _INITIAL else _("The portfolio’s") if name == "methodology" else _("Choose…")
 
 
 def read_draft(terms: Mapping[str, object]) -> Registration:
@@ -55,7 +44,7 @@ class RegistrationForm(RegisteringForm):
                 required=False,
                 initial=_INITIAL.get(name),
                 help_text=str(words.HINTS.get(name, "")),
-                widget=_widget(field),
+                widget=widget_for(field, _blank(name)),
             )
         self.fields["issuer_document"].widget.attrs["list"] = "issuers"
         agents = {each.agent for each in self.portfolios}

@@ -10,10 +10,14 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from phrases import Problem
+from registry.assets import words
 from registry.assets.layout import FORMAT_VERSION, Registration
 from registry.assets.models import Asset
 from registry.journal.models import Recorded
+from registry.liens.models import Lien, Order
 from registry.participants.models import Participant, Portfolio, Scoped, User
+from registry.requests import commands
+from registry.requests.commands.base import Basis, Command
 
 
 class Action(models.TextChoices):
@@ -25,6 +29,9 @@ class Action(models.TextChoices):
     REFUSED = "request.refused", _("Refused")
     WITHDRAWN = "request.withdrawn", _("Withdrawn")
     FAILED = "request.failed", _("Failed")
+    ORDERED = "request.ordered", _("Took effect at once, as an order")
+    FORWARDED = "request.forwarded", _("Sent on to the receiving agent")
+    REMINDED = "request.reminded", _("Agent reminded of the deadline")
     POSTPONED = "request.postponed", _("Deadline moved by a circular")
 
 
@@ -48,8 +55,7 @@ class RequestQuerySet(Scoped["Request"]):
 class Request(Recorded):
     """A stored command: checked when it is made, and again when it is carried out."""
 
-    class Type(models.TextChoices):
-        REGISTER = "register", _("Registration")
+    Type = commands.Type
 
     class Status(models.TextChoices):
         PENDING = "pending", _("Pending")
@@ -67,9 +73,16 @@ class Request(Recorded):
     status = models.CharField(_("status"), max_length=20, choices=Status, default=Status.PENDING)
     portfolio = models.ForeignKey(Portfolio, models.PROTECT, verbose_name=_("portfolio"), related_name="requests")
     asset = models.ForeignKey(Asset, models.PROTECT, verbose_name=_("asset"), related_name="requests", null=True)
+    lien = models.ForeignKey(Lien, models.PROTECT, verbose_name=_("lien"), related_name="requests", null=True)
+    order = models.ForeignKey(Order, models.PROTECT, verbose_name=_("order"), related_name="+", null=True)
+    #: A move to another agent is forwarded to it as a second request, whose origin is the first.
+    is_forwarded = models.BooleanField(default=False, editable=False)
+    origin = models.OneToOneField("self", models.PROTECT, related_name="+", null=True, editable=False)
 
     format_version = models.PositiveSmallIntegerField(default=FORMAT_VERSION, editable=False)
     data = models.JSONField(_("terms"))
+    #: A `Basis`. A registration has none.
+    basis = models.JSONField(null=True, editable=False)
     # Derived from the terms, for the database to sort, sum and search.
     identifier = models.CharField(_("identifier"), max_length=100)
     amount = models.DecimalField(_("issue value"), max_digits=23, decimal_places=8)
@@ -78,14 +91,15 @@ class Request(Recorded):
     requester = models.ForeignKey(Participant, models.PROTECT, verbose_name=_("requester"), related_name="+")
     requested_by = models.ForeignKey(User, models.PROTECT, verbose_name=_("requested by"), related_name="+")
     channel = models.CharField(_("channel"), max_length=10, choices=Channel)
-    #: The requests of one file share its id.
+    #: The requests of one file share its id; those of one selection, an id of their own.
     batch = models.UUIDField(_("file id"), null=True, db_index=True)
     batch_name = models.CharField(_("file"), max_length=200, blank=True)
     row = models.PositiveIntegerField(_("row"), default=0)
 
     created_at = models.DateTimeField(_("requested at"))
-    #: When silence authorizes it. An agent's own request has none.
+    #: When silence authorizes it. An agent's own request has none, nor one that could weaken a lien.
     deadline = models.DateTimeField(_("deadline"), null=True)
+    reminded_at = models.DateTimeField(null=True, editable=False)
     decided_at = models.DateTimeField(_("decided at"), null=True)
     decided_by = models.ForeignKey(User, models.PROTECT, verbose_name=_("decided by"), related_name="+", null=True)
     reason = models.TextField(_("reason"), blank=True)
@@ -109,11 +123,34 @@ class Request(Recorded):
         ]
 
     def __str__(self) -> str:
-        return f"{self.get_type_display()} {self.identifier}"
+        return f"{self.title} · {self.identifier}"
+
+    @property
+    def is_registration(self) -> bool:
+        return self.type == self.Type.REGISTER
+
+    @cached_property
+    def command(self) -> Command:
+        """Of any request but a registration."""
+        return commands.class_for(self.type, self.data)(Basis(**self.basis or {}), self.data)
 
     @cached_property
     def registration(self) -> Registration:
-        return Registration.from_json(self.data)
+        """The terms asked for; or else the asset's, as they stood."""
+        return Registration.from_json(self.data) if self.is_registration else self.command.basis.registration
+
+    @property
+    def title(self) -> str:
+        return self.get_type_display() if self.is_registration else self.command.title
+
+    @property
+    def sentence(self) -> str:
+        return words.sentence(self.registration) if self.is_registration else str(self.command.sentence)
+
+    @property
+    def was_immediate(self) -> bool:
+        """Nobody had to decide it."""
+        return self.decided_at == self.created_at and self.decided_by_id == self.requested_by_id
 
     @property
     def is_pending(self) -> bool:

@@ -1,5 +1,6 @@
 """An asset's value as its page shows it. Nothing here is stored."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
@@ -9,12 +10,20 @@ from django.utils import timezone
 import pricing
 from phrases import Problem
 from pricing import Market, Methodology, Terms, Valuation
+from registry.liens.models import Lien
 
 CURVE_POINTS = 80
 
 
-def latest_value(terms: Terms, market: Market) -> Valuation:
-    return pricing.value(terms, pricing.latest_date(terms, timezone.localdate(), market), market)
+def latest_value(terms: Terms, market: Market, until: date | None = None) -> Valuation:
+    return pricing.value(terms, pricing.latest_date(terms, until or timezone.localdate(), market), market)
+
+
+def cover_value(lien: Lien, market: Market) -> Valuation | None:
+    """What the part that a ranked lien covers is worth."""
+    with suppress(Problem):
+        return latest_value(lien.asset.terms.portion(lien.covered), market) if lien.covered else None
+    return None
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ from uuid import UUID
 from django import forms
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 import pricing
@@ -26,7 +25,7 @@ class DateForm(forms.Form):
 
 
 def panel_context(request: HttpRequest, asset: Asset) -> dict[str, Any]:
-    terms, market, today = asset.terms, current_market(), timezone.localdate()
+    terms, market, today = asset.terms, current_market(), asset.last_day
     latest = pricing.latest_date(terms, today, market)
     form = DateForm({"on": request.GET.get("on") or latest})
     context = {
@@ -81,5 +80,5 @@ def list_cells(request: HttpRequest) -> HttpResponse:
     for asset in Asset.objects.visible_to(user_of(request)).filter(pk__in=ids):
         values[asset.pk] = None
         with suppress(Problem):
-            values[asset.pk] = queries.latest_value(asset.terms, market)
+            values[asset.pk] = queries.latest_value(asset.terms, market, asset.last_day)
     return render(request, "valuations/cells.html", {"values": values})

@@ -6,7 +6,7 @@ from registry.assets.models import Asset
 from registry.hours.services import revoke_circular
 from registry.journal.models import Entry
 from registry.participants.services import portfolios
-from registry.requests.services import deadlines
+from registry.requests.services import execution
 from registry.requests.services.deadlines import authorize_lapsed, issue_circular
 from registry.requests.services.decisions import authorize, refuse
 from tests.world import fresh, refused, sao_paulo
@@ -71,14 +71,14 @@ def test_a_mandate_revoked_after_the_deadline_does_not_undo_the_lapse(world, clo
 
 
 def test_one_broken_request_does_not_hold_up_the_rest(world, clock, monkeypatch):
-    broken, _sound, carry_out = world.request(), world.request(identifier="A-2"), deadlines.carry_out
+    broken, _sound, carry_out = world.request(), world.request(identifier="A-2"), execution.carry_out
 
     def failing(requests, **options):
         if broken in requests:
             raise RuntimeError
         carry_out(requests, **options)
 
-    monkeypatch.setattr(deadlines, "carry_out", failing)
+    monkeypatch.setattr(execution, "carry_out", failing)
     clock("2026-03-05 09:00")
     assert authorize_lapsed() == 1
     assert (Asset.objects.get().identifier, fresh(broken).status) == ("A-2", "pending")

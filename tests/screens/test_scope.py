@@ -4,16 +4,23 @@ import re
 
 import pytest
 from django.apps import apps
+from django.core.files.base import ContentFile
 from django.test import Client
 from django.urls import URLResolver, get_resolver
 
+from certificates import desk, issuing
 from registry.journal.models import Entry, Recorded
+from registry.liens.models import Order
+from registry.liens.services import petitions
+from registry.notifications.services import dispatch
 from registry.participants.models import Function, Role
 from registry.participants.services import credentials
 from registry.requests.services import decisions
-from tests.world import BANK, COMPANY, PERSON, api_of, book, browser_of, terms
+from tabular.cells import STRICT
+from tests.world import BANK, COMPANY, OTHER_PERSON, PERSON, api_of, book, browser_of, terms
 
 PUBLIC = {"/healthz", "/login/", "/logout/", "/language/", "/api/docs/", "/api/v1/schema/"}
+PUBLIC |= {"/verify/<slug:token>/", "/api/v1/verifications/<slug:token>/"}
 NOBODYS = "00000000-0000-4000-8000-000000000000"
 SECRETS = re.compile(rf"SECRET|Retail|Agent S\.A|{PERSON}|000\.000\.118|{BANK}|ZZ\.BAN")
 
@@ -27,15 +34,16 @@ def routes(patterns=None, prefix="/"):
 
 
 def filled(route, pk):
-    return re.sub("<.*?>", str(pk), route)
+    order = Order.objects.values_list("pk", flat=True).first() if "order_id" in route else None
+    return re.sub("<.*?>", str(pk), route.replace("<uuid:order_id>", str(order)))
 
 
 def text_of(response):
-    return (b"".join(response.streaming_content) if response.streaming else response.content).decode()
+    return (b"".join(response.streaming_content) if response.streaming else response.content).decode(errors="replace")
 
 
 @pytest.fixture
-def ids(world):
+def ids(world, desk_user):
     """One record of each kind that the agent and its provider have, by the route's first word."""
     world.load_rates()
     asset = world.asset(identifier="SECRET-1")
@@ -43,7 +51,23 @@ def ids(world):
     decisions.refuse(by=world.agent, request_ids=[world.request(identifier="SECRET-3").pk], reason="SECRET")
     file = world.upload(book(terms(identifier="SECRET-4"), terms(rate="SECRET")), preview=False, partial=True)
     credentials.issue_token(by=world.agent, name="SECRET")
+    pledge = world.pledge(asset, creditor_document=OTHER_PERSON, contract="SECRET", amount="10").lien
+    world.release(pledge, world.provider, reason="SECRET")
+    order = world.order(asset, file=ContentFile(b"SECRET", "SECRET.pdf"), case_number="SECRET")
+    secrets = {
+        "email": "SECRET@example.org",
+        **dict.fromkeys(("applicant", "subject", "petitioner", "contact", "grounds"), "SECRET"),
+    }
+    application = desk.log(by=desk_user, details=secrets, notation=STRICT)
+    petition = petitions.log(by=world.operator, lien_id=pledge.pk, details=secrets)
+    dispatch()
     return {
+        "liens": order.pk,
+        "petitions": petition.pk,
+        "certificates": issuing.obtain(by=world.agent, asset_id=asset.pk).pk,
+        "desk": application.pk,
+        "applications": application.pk,
+        "notifications": world.agent.notifications.first().pk,
         "assets": asset.pk,
         "requests": request.pk,
         "imports": file.pk,
@@ -75,13 +99,18 @@ def test_every_route_asks_who_is_calling(ids):
 def test_a_stranger_learns_nothing_and_changes_nothing(world, ids, stranger):
     client = clients(world.rival if stranger == "agent" else world.enrol("other", COMPANY, Role.PROVIDER))
     entries = Entry.objects.count()
-    aimed = f"?request={ids['requests']}&asset={ids['assets']}&portfolio={ids['portfolios']}"
+    aimed = f"?request={ids['requests']}&asset={ids['assets']}&portfolio={ids['portfolios']}&lien={ids['liens']}"
     for route, pk in walk(ids):
-        for query in ("", "?export=csv", aimed, f"?file={ids['imports']}") if pk is None else ("",):
+        for query in (
+            ("", "?export=csv", aimed, "?holder=" + PERSON, f"?file={ids['imports']}") if pk is None else ("",)
+        ):
             for method in ("get", "post"):
                 call = getattr(client(route), method)
                 response = call(filled(route, pk) + query, *([{"reason": "Mine."}] if method == "post" else []))
-                assert not SECRETS.search(text_of(response)), (method, route, query)
+                # A search box repeats what was typed into it.
+                assert not SECRETS.search(
+                    text_of(response).replace(query[1:] or "?", "").replace(f'value="{PERSON}"', "")
+                ), (method, route, query)
                 if pk:
                     missing = call(filled(route, NOBODYS), *([{"reason": "Mine."}] if method == "post" else []))
                     assert response.status_code == missing.status_code >= 400, (method, route)
@@ -91,10 +120,12 @@ def test_a_stranger_learns_nothing_and_changes_nothing(world, ids, stranger):
 @pytest.mark.parametrize("role", ["agent", "provider", "operator", "desk", "read_only"])
 def test_every_page_opens_or_refuses_cleanly_for_every_role(world, ids, role):
     participant = (world.operator if role == "desk" else world.agent).participant
-    client = clients(getattr(world, role, None) or world.hire(participant, role, role))
+    client = clients(getattr(world, role, None) or world.hire(participant, "newcomer", role))
     opened = set()
     for route, pk in walk(ids):
-        response = client(route).get(filled(route, pk), HTTP_ACCEPT_LANGUAGE="pt-br")
+        response = client(route).get(
+            filled(route, pk), {"asset": ids["assets"], "lien": ids["liens"]}, HTTP_ACCEPT_LANGUAGE="pt-br"
+        )
         assert response.status_code < 500
         if response.status_code == 200 and SECRETS.search(text_of(response)):
             opened.add(route)
@@ -105,7 +136,10 @@ def test_a_read_only_user_changes_nothing(world, ids):
     client = clients(world.hire(world.agent.participant, "auditor", Role.READ_ONLY))
     entries = Entry.objects.count()
     for route, pk in walk(ids):
-        client(route).post(f"{filled(route, pk)}?request={ids['requests']}", {"reason": "Mine."})
+        client(route).post(
+            f"{filled(route, pk)}?request={ids['requests']}&asset={ids['assets']}&lien={ids['liens']}",
+            {"reason": "Mine."},
+        )
     assert Entry.objects.count() == entries
 
 
@@ -115,7 +149,7 @@ def test_providers_of_one_portfolio_see_neither_each_others_requests_nor_names(w
     world.grant(other, *Function.values)
     browser = browser_of(other)
     assert browser.get(f"/requests/{request.pk}/").status_code == 404
-    assert "Another provider" in browser.get(f"/assets/{request.asset_id}/").text
+    assert "Another participant" in browser.get(f"/assets/{request.asset_id}/").text
     for page in (f"/assets/{request.asset_id}/", "/portfolios/", f"/portfolios/{world.portfolio.pk}/"):
         assert "Provider S.A." not in browser.get(page).text
 

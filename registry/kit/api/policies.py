@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import IO, Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
-from rest_framework import authentication, exceptions, pagination, parsers
+from rest_framework import authentication, exceptions, negotiation, pagination, parsers
 from rest_framework.fields import UUIDField
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -49,6 +49,13 @@ class ExactJSONParser(parsers.JSONParser):
         if not isinstance(parsed, dict):
             raise exceptions.ParseError(str(Phrase("The body must be a JSON object.")))
         return parsed
+
+
+class AnyAccept(negotiation.DefaultContentNegotiation):
+    """Each route has one kind of answer, so a client that asks for `application/pdf` is not turned away."""
+
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: str | None = None) -> Any:
+        return renderers[0], renderers[0].media_type
 
 
 class Pages(pagination.CursorPagination):

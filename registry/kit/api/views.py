@@ -6,6 +6,7 @@ from uuid import UUID
 
 from django.db import transaction
 from django.db.models import QuerySet
+from drf_spectacular.types import OpenApiTypes
 from rest_framework import serializers, viewsets
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
@@ -18,6 +19,13 @@ from registry.kit.once import fingerprint, once
 from registry.participants.models import Scoped, User
 
 Handler = Callable[..., Response]
+
+#: For the schema of a download.
+FILE = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
+
+
+class FileSerializer(serializers.Serializer[Any]):
+    file = serializers.FileField()
 
 
 class Resource(viewsets.ReadOnlyModelViewSet[Any]):
@@ -34,6 +42,10 @@ class Resource(viewsets.ReadOnlyModelViewSet[Any]):
     def pk(self) -> UUID:
         return UUID(str(self.kwargs["pk"]))
 
+    @property
+    def body(self) -> dict[str, Any]:
+        return dict(self.request.data)
+
     def get_queryset(self) -> QuerySet[Any]:
         return self.rows.none() if getattr(self, "swagger_fake_view", False) else self.rows.visible_to(self.user)
 
@@ -44,6 +56,11 @@ class Resource(viewsets.ReadOnlyModelViewSet[Any]):
 
     def answer(self, record: object, status: int = 200) -> Response:
         return Response(self.get_serializer(record).data, status)
+
+    def answer_with(
+        self, serializer: type[serializers.Serializer[Any]], record: object, status: int, **context: Any
+    ) -> Response:
+        return Response(serializer(record, context={"request": self.request, **context}).data, status)
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)

@@ -11,6 +11,9 @@ from django.utils.translation import gettext, ngettext
 from phrases import formats
 from registry import documents
 from registry.assets import words
+from registry.participants.models import User
+from registry.requests.commands.base import Command
+from registry.words import Change
 
 register = template.Library()
 
@@ -66,3 +69,8 @@ def sorting(context: template.RequestContext, label: str, key: str, style: str =
     order = {key: "ascending", f"-{key}": "descending"}.get(current or "", "none")
     link = querystring(context, sort=f"-{key}" if current == key else key, page=None)
     return format_html('<th scope="col" class="{}" aria-sort="{}"><a href="{}">{}</a></th>', style, order, link, label)
+
+
+@register.filter
+def changes_for(command: Command, viewer: User) -> list[Change]:
+    return command.changes(viewer)

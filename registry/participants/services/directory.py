@@ -49,6 +49,8 @@ def _check(record: object) -> None:
         case Participant() if record.kind == Participant.Kind.OPERATOR:
             if Participant.objects.filter(kind=record.kind).exclude(pk=record.pk).exists():
                 raise Invalid({"kind": Phrase("The registry already has its operator.")})
+            if record.document:
+                record.document = inputs.read("document", record.document, documents.A_CNPJ)
         case Participant():
             record.document = inputs.read("document", record.document, documents.A_CNPJ)
             locks.hold("participants")

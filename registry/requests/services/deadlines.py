@@ -1,6 +1,7 @@
 """Authorization by lapse of time, and the circulars that put it off."""
 
 import logging
+from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
@@ -13,9 +14,12 @@ from registry.journal import services as journal
 from registry.journal.services import Event
 from registry.participants.models import User
 from registry.requests.models import Action, Request
-from registry.requests.services.execution import carry_out
+from registry.requests.services import execution
 
 LAPSE_BUSINESS_DAYS = 2
+
+#: From opening time on the last day.
+REMINDER = timedelta(hours=16)
 
 _CHUNK = 1000
 
@@ -32,14 +36,28 @@ def authorize_lapsed() -> int:
         together = {"portfolio": oldest.portfolio_id, "created_at": oldest.created_at}
         try:
             with transaction.atomic():
-                requests = list(due.filter(**together).locked()[:_CHUNK])
-                carry_out(requests, by=None, now=now)
+                chunk = list(due.filter(**together).order_by("row").values_list("pk", flat=True)[:_CHUNK])
+                requests = execution.lock(due.filter(pk__in=chunk))
+                execution.carry_out(requests, by=None, now=now)
             done += len(requests)
         except Exception:
             # One request that cannot be carried out must not hold up everyone's. The next run tries it again.
             logger.exception("Could not authorize request %s by lapse", oldest.pk)
             due = due.exclude(**together)
     return done
+
+
+def remind() -> None:
+    """The job that notes, once, that a request is about to lapse. The agent's notification comes from that entry."""
+    now = timezone.now()
+    due = Request.objects.pending().filter(reminded_at=None, deadline__gt=now, deadline__lte=now + REMINDER)
+    while True:
+        with transaction.atomic():
+            requests = list(due.select_for_update(skip_locked=True)[:_CHUNK])
+            reminded = {each: {"reminded_at": now} for each in requests}
+            journal.change_all(reminded, Event(Action.REMINDED, None, effective_at=now))
+        if len(requests) < _CHUNK:
+            return
 
 
 @transaction.atomic
@@ -52,6 +70,6 @@ def issue_circular(*, by: User, **notice: Any) -> Circular:
         for request in Request.objects.pending().filter(deadline__gt=timezone.now()).locked():
             deadline = timetable.deadline(request.created_at, LAPSE_BUSINESS_DAYS)
             if request.deadline and deadline > request.deadline:
-                moved[request] = {"deadline": deadline}
+                moved[request] = {"deadline": deadline, "reminded_at": None}
         journal.change_all(moved, Event(Action.POSTPONED, by, f"{circular.number}: {circular.subject}"))
     return circular

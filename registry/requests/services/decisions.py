@@ -12,36 +12,40 @@ from django.utils import timezone
 
 from phrases import Phrase
 from registry import inputs
-from registry.errors import Conflict, NotFound
+from registry.errors import Conflict, Forbidden, NotFound
 from registry.hours.timetable import Timetable
-from registry.journal import services as journal
-from registry.journal.services import Event
+from registry.journal.services import Act
 from registry.participants.access import require_role, require_standing
 from registry.participants.models import Role, User
 from registry.requests.models import Action, Request
-from registry.requests.services.execution import carry_out
+from registry.requests.services import execution, handover
 
 
 @transaction.atomic
 def authorize(*, by: User, request_ids: Collection[UUID]) -> list[Request]:
-    requests = _lock_pending(by, Role.AGENT, request_ids)
+    requests = [each for each in _lock_pending(by, request_ids, Role.AGENT) if not each.is_forwarded]
+    if not requests:
+        raise Conflict("awaiting_receiver", Phrase("It is now for the receiving agent to accept this."))
     now = timezone.now()
     require_standing(by.participant)
     Timetable.load().require_open(now)
-    carry_out(requests, by=by, now=now)
+    execution.carry_out(requests, by=by, now=now)
     return requests
 
 
 @transaction.atomic
 def refuse(*, by: User, request_ids: Collection[UUID], reason: str) -> list[Request]:
     """Open or closed, suspended or not: an agent that could not refuse would authorize by silence."""
-    requests = _lock_pending(by, Role.AGENT, request_ids)
+    requests = _lock_pending(by, request_ids, Role.AGENT)
     return _end(requests, Request.Status.REFUSED, Action.REFUSED, by, inputs.reason(reason))
 
 
 @transaction.atomic
 def withdraw(*, by: User, request_ids: Collection[UUID]) -> list[Request]:
-    requests = _lock_pending(by, Role.PROVIDER, request_ids)
+    """As a provider; or as an agent, a move that awaits the receiving agent."""
+    requests = _lock_pending(by, request_ids, Role.PROVIDER, Role.AGENT)
+    if by.is_agent and not all(each.is_forwarded for each in requests):
+        raise Forbidden("wrong_role", Phrase("Only who made a request can withdraw it."))
     Timetable.load().require_open(timezone.now())
     return _end(requests, Request.Status.WITHDRAWN, Action.WITHDRAWN, by)
 
@@ -50,12 +54,12 @@ def ids_in_batch(user: User, batch: UUID) -> list[UUID]:
     return list(Request.objects.visible_to(user).filter(batch=batch).values_list("pk", flat=True))
 
 
-def _lock_pending(by: User, role: Role, request_ids: Collection[UUID]) -> list[Request]:
+def _lock_pending(by: User, request_ids: Collection[UUID], *roles: Role) -> list[Request]:
     visible = Request.objects.visible_to(by).filter(pk__in=request_ids)
     if not request_ids or visible.count() != len(set(request_ids)):
         raise NotFound
-    require_role(by, role)
-    requests = list(visible.pending().locked())
+    require_role(by, *roles)
+    requests = execution.lock(visible)
     if not requests:
         raise Conflict("request_decided", Phrase("This has already been decided."))
     return requests
@@ -67,6 +71,5 @@ def _end(requests: list[Request], status: Request.Status, action: Action, by: Us
     in_time = [request for request in requests if not request.has_lapsed(now)]
     if not in_time:
         raise Conflict("request_lapsed", Phrase("The deadline has passed, and silence has authorized this."))
-    values = {"status": status, "decided_at": now, "decided_by": by, "reason": reason}
-    journal.change_all(dict.fromkeys(in_time, values), Event(action, by, reason, now))
+    handover.end(in_time, status, action, Act(by, now, reason))
     return in_time

@@ -74,6 +74,8 @@ def _outcome(status: str, count: int, decided: list[Request]) -> Phrase:
     match status:
         case Request.Status.AUTHORIZED:
             return Phrase("Authorized and registered: %(count)s.", count=count)
+        case Request.Status.PENDING:
+            return Phrase("Sent on to the receiving agent: %(count)s.", count=count)
         case Request.Status.REFUSED:
             return Phrase("Refused: %(count)s.", count=count)
         case Request.Status.WITHDRAWN:
@@ -102,7 +104,7 @@ class Refuse(Decide):
 
 class Withdraw(Decide):
     verb = "withdraw"
-    roles = (Role.PROVIDER,)
+    roles = (Role.PROVIDER, Role.AGENT)
 
     def decide(self, data: dict[str, Any]) -> list[Request]:
         return decisions.withdraw(by=self.user, request_ids=self.ids)

@@ -2,7 +2,8 @@ from datetime import timedelta
 from typing import Any, ClassVar
 from uuid import UUID
 
-from django.db.models import Count, Min, Sum
+from django.contrib.postgres.aggregates import BoolAnd
+from django.db.models import Count, Min, Q, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -13,7 +14,8 @@ from registry.assets.models import Asset
 from registry.imports.models import Import
 from registry.kit.http import user_of
 from registry.kit.lists import ListScreen
-from registry.kit.timeline import timeline
+from registry.kit.timeline import Timeline
+from registry.liens.models import Lien, Petition
 from registry.requests.filters import InboxFilters, RequestFilters
 from registry.requests.models import Request, RequestQuerySet
 
@@ -33,10 +35,12 @@ class RequestList(ListScreen):
         "status": "status",
     }
     ordering: ClassVar[tuple[str, ...]] = ("-created_at", "row")
-    total = "amount"
+    total = Sum("amount")
     export_name = _("requests")
     export = {
         _("Reference"): lambda each: each.reference,
+        _("Request"): lambda each: each.title,
+        _("In words"): lambda each: each.sentence,
         _("Status"): lambda each: each.get_status_display(),
         _("Portfolio"): lambda each: each.portfolio.name,
         _("Requester"): lambda each: each.requester.name,
@@ -62,16 +66,26 @@ class Inbox(RequestList):
 
     def context(self) -> dict[str, Any]:
         mine = Request.objects.visible_to(self.user)
-        in_files = (
-            mine.pending().exclude(batch=None).values("batch", "batch_name", "requester__name", "portfolio__name")
-        )
+        in_files = mine.pending().exclude(batch=None).values("batch", "batch_name", "channel", "requester__name")
         setbacks = mine.filter(
             # An agent needs no reminder of its own refusals.
             status__in=[Request.Status.FAILED, *([Request.Status.REFUSED] if self.user.works_for_provider else [])],
             decided_at__gte=timezone.now() - timedelta(SETBACK_DAYS),
         )
         return {
-            "files": in_files.annotate(count=Count("*"), total=Sum("amount"), due=Min("deadline")).order_by("due"),
+            "files": in_files.annotate(
+                count=Count("*"),
+                total=Sum("amount"),
+                due=Min("deadline"),
+                portfolio_name=Min("portfolio__name"),
+                sent_on=BoolAnd("is_forwarded"),
+                is_selection=~Q(channel=Request.Channel.FILE),
+            ).order_by("due"),
+            "petitions": Petition.objects.visible_to(self.user)
+            .open()
+            .select_related("lien__asset")
+            .order_by("logged_at"),
+            "unpaid": Asset.objects.visible_to(self.user).unpaid().count(),
             "drafts": Import.objects.visible_to(self.user).filter(status=Import.Status.READY).order_by("uploaded_at"),
             "setbacks": setbacks.order_by("-decided_at")[:5],
             "setback_count": setbacks.count(),
@@ -83,7 +97,8 @@ def request_detail(request: HttpRequest, pk: UUID) -> HttpResponse:
     item = Request.objects.with_parties().get_for(user, pk)
     context = {
         "item": item,
-        "timeline": timeline(user, item.portfolio, [item]),
+        "timeline": Timeline(user).of_requests([item]),
+        "lien": item.lien_id and Lien.objects.visible_to(user).filter(pk=item.lien_id).first(),
         "asset": item.asset_id and Asset.objects.visible_to(user).filter(pk=item.asset_id).first(),
     }
     return render(request, "requests/detail.html", context)

@@ -28,7 +28,7 @@ class Register(ServiceForm[RegistrationForm]):
         """From an earlier request, to correct a refused one or to make its like."""
         if "pk" not in self.kwargs:
             return {"portfolio": self.request.GET["portfolio"]} if "portfolio" in self.request.GET else {}
-        earlier = Request.objects.get_for(self.user, self.kwargs["pk"])
+        earlier = Request.objects.filter(type=Request.Type.REGISTER).get_for(self.user, self.kwargs["pk"])
         terms = {name: retyped(cell(earlier.registration, name)) for name in FIELDS}
         if earlier.data["methodology"] == earlier.portfolio.methodology:
             terms["methodology"] = ""

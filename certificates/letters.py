@@ -1,0 +1,31 @@
+"""The desk's emails to applicants. Like the certificate, they are in Portuguese."""
+
+from certificates.models import Application, Certificate
+from registry.attachments.models import Attachment
+from registry.notifications import mail
+from registry.participants.models import Participant
+
+
+def ask(application: Application, question: str) -> None:
+    text = f"Para emitir a certidão, precisamos do seguinte:\n\n{question}\n\nAo responder, cite o número do pedido."
+    _post(application, "informações necessárias", text)
+
+
+def deny(application: Application, reason: str) -> None:
+    _post(application, "indeferido", f"A certidão não será emitida, por este motivo:\n\n{reason}")
+
+
+def deliver(application: Application, certificate: Certificate) -> None:
+    replaces = f", que substitui a de nº {certificate.replaces}" if certificate.replaces else ""
+    text = f"Segue anexa a certidão nº {certificate}{replaces}. Para conferi-la:\n\n{certificate.verification_url}"
+    _post(application, f"certidão nº {certificate}", text, certificate.pdf)
+
+
+def _post(application: Application, about: str, text: str, attachment: Attachment | None = None) -> None:
+    registry = Participant.objects.get(kind=Participant.Kind.OPERATOR)
+    mail.post(
+        to=application.email,
+        subject=f"Pedido de certidão {application.reference}: {about}",
+        body=f"A {application.applicant},\n\n{text}\n\n{registry.name}\n",
+        attachment=attachment,
+    )

@@ -1,0 +1,8 @@
+from django.db import migrations
+
+FORWARD = "CREATE TRIGGER frozen BEFORE UPDATE OR DELETE ON attachments_attachment FOR EACH ROW EXECUTE FUNCTION refuse_change()"
+
+
+class Migration(migrations.Migration):
+    dependencies = [("attachments", "0001_initial"), ("journal", "0002_append_only")]
+    operations = [migrations.RunSQL([FORWARD], "DROP TRIGGER frozen ON attachments_attachment")]

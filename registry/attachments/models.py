@@ -1,0 +1,34 @@
+import hashlib
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from registry.journal.models import Recorded
+
+
+class AttachmentManager(models.Manager["Attachment"]):
+    def get_queryset(self) -> models.QuerySet["Attachment"]:
+        return super().get_queryset().defer("content")
+
+
+class Attachment(Recorded):
+    """A file that is part of the record. A trigger freezes it, and the record that holds it says who may read it."""
+
+    name = models.CharField(_("name"), max_length=200)
+    sha256 = models.CharField("SHA-256", max_length=64)
+    content = models.BinaryField()
+
+    objects = AttachmentManager()
+
+    unjournaled = ("content",)
+
+    class Meta:
+        base_manager_name = "objects"
+
+    def __str__(self) -> str:
+        return self.name
+
+    def is_intact(self) -> bool:
+        # Not through `self.content`, which would keep every file of a long check in memory.
+        content = Attachment.objects.values_list("content", flat=True).get(pk=self.pk)
+        return hashlib.sha256(content).hexdigest() == self.sha256

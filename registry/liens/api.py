@@ -1,0 +1,153 @@
+from functools import cached_property
+from typing import Any
+from uuid import UUID
+
+from django.http import HttpResponse
+from drf_spectacular.utils import extend_schema, extend_schema_field, inline_serializer
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request as Call
+from rest_framework.response import Response
+
+from pricing import Market
+from registry.assets.api import TermsSerializer
+from registry.kit.api.layouts import Amount, described
+from registry.kit.api.views import FILE, FileSerializer, Resource
+from registry.liens import history, views
+from registry.liens.filters import LienFilters, PetitionFilters
+from registry.liens.layout import FIELDS
+from registry.liens.models import Lien, Order, Petition
+from registry.liens.services import orders, petitions
+from registry.market.queries import current_market
+from registry.participants.access import require_role
+from registry.participants.models import Role
+from registry.requests.api.bodies import ReasonSerializer
+from registry.requests.api.records import ChangeSerializer, RequestsSerializer
+from registry.requests.models import Request
+from registry.requests.services.changes import block_holder
+from registry.valuations.queries import cover_value
+
+
+class CoverSerializer(serializers.Serializer[Any]):
+    value = serializers.DecimalField(None, 2)
+    date = serializers.DateField()
+    simulated = serializers.BooleanField()
+
+
+class LienSerializer(serializers.ModelSerializer[Lien]):
+    amount = Amount()
+    rank = serializers.IntegerField(allow_null=True, help_text="Its place among the liens in force.")
+    covered = Amount(help_text="What the liens ahead of it leave of the issue value, up to its amount.")
+    cover = serializers.SerializerMethodField(help_text="What `covered` is worth, on the latest date with rates.")
+    asset_terms = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Lien
+        fields = [
+            *("id", "asset", "status", "number", *FIELDS, "covered", "cover", "held_by_operator", "order"),
+            *("constituted_at", "ended_at", "revision", "asset_terms"),
+        ]
+
+    @cached_property
+    def market(self) -> Market:
+        return current_market()
+
+    @extend_schema_field(CoverSerializer(allow_null=True))
+    def get_cover(self, lien: Lien) -> Any:
+        valuation = cover_value(lien, self.market)
+        return valuation and CoverSerializer(valuation).data
+
+    @extend_schema_field(TermsSerializer)
+    def get_asset_terms(self, lien: Lien) -> dict[str, Any]:
+        return lien.asset.registration.to_json()
+
+
+class OrderSerializer(serializers.ModelSerializer[Order]):
+    sha256 = serializers.CharField(source="file.sha256", allow_null=True, default=None, help_text="Of its file.")
+
+    class Meta:
+        model = Order
+        fields = ["id", "case_number", "authority", "recorded_at", "sha256"]
+
+
+class StepSerializer(serializers.Serializer[Any]):
+    action = serializers.CharField(source="entry.action")
+    at = serializers.DateTimeField(source="entry.effective_at")
+    reason = serializers.CharField(source="entry.reason")
+    changes = ChangeSerializer(many=True)
+    order = OrderSerializer(allow_null=True)
+
+
+class BlockSerializer(serializers.Serializer[Any]):
+    holder_document = serializers.CharField()
+    data = serializers.DictField(help_text="As for an order on one asset, without `amount`.")  # type: ignore[assignment]
+
+
+class Liens(Resource):
+    """Those on the caller's assets, and those in its favour. A request constitutes or changes one."""
+
+    rows = Lien.objects.ranked().select_related("asset")
+    serializer_class = LienSerializer
+    filterset_class = LienFilters
+
+    @extend_schema(request=BlockSerializer, responses={201: RequestsSerializer})
+    @action(["POST"], detail=False)
+    def block(self, request: Call) -> Response:
+        """Record one order on all the active assets of a CPF or CNPJ: the operator anywhere, an agent in its own."""
+        require_role(self.user, Role.AGENT, Role.OPERATOR)
+        made = block_holder(by=self.user, channel=Request.Channel.API, **self.read(BlockSerializer))
+        return self.answer_with(RequestsSerializer, {"results": made}, 201, sent=self.body["data"])
+
+    @extend_schema(responses=StepSerializer(many=True), filters=False)
+    @action(["GET"], detail=True)
+    def history(self, request: Call, pk: str) -> Response:
+        """Oldest first, on one page."""
+        lien = self.get_object()
+        return Response({"results": StepSerializer(history.steps_of([lien])[lien.pk], many=True).data, "next": None})
+
+    @extend_schema(responses=FILE)
+    @action(["GET"], detail=True, url_path="orders/<uuid:order_id>", parser_classes=[MultiPartParser])
+    def order(self, request: Call, pk: str, order_id: UUID) -> HttpResponse:
+        """The file of an order that the lien has cited."""
+        return views.order_file(request, self.pk, order_id)
+
+    @extend_schema(request=FileSerializer, responses=OrderSerializer)
+    @order.mapping.post
+    def attach(self, request: Call, pk: str, order_id: UUID) -> Response:
+        """Attach the order's file, once, as the participant that recorded it."""
+        order = orders.attach(by=self.user, lien_id=self.pk, order_id=order_id, **self.read(FileSerializer))
+        return Response(OrderSerializer(order).data)
+
+
+class PetitionSerializer(serializers.ModelSerializer[Petition]):
+    class Meta:
+        model = Petition
+        fields = ["id", "lien", "status", "petitioner", "contact", "grounds", "logged_at", "answer", "closed_at"]
+
+
+class OnLienSerializer(serializers.Serializer[Any]):
+    lien = serializers.UUIDField()
+
+
+class Petitions(Resource):
+    """Third parties' requests for a release. The agent meets one by releasing the lien."""
+
+    rows = Petition.objects.all()
+    serializer_class = PetitionSerializer
+    filterset_class = PetitionFilters
+
+    @extend_schema(
+        request=inline_serializer("NewPetition", {"lien": serializers.UUIDField(), **described(petitions.FIELDS)})
+    )
+    def create(self, request: Call) -> Response:
+        """Log one, as the operator."""
+        require_role(self.user, Role.OPERATOR)
+        lien_id = self.read(OnLienSerializer)["lien"]
+        return self.answer(petitions.log(by=self.user, lien_id=lien_id, details=self.body), 201)
+
+    @extend_schema(request=ReasonSerializer)
+    @action(["POST"], detail=True)
+    def decline(self, request: Call, pk: str) -> Response:
+        """Keep the lien, as the agent."""
+        return self.answer(petitions.decline(by=self.user, petition_id=self.pk, **self.read(ReasonSerializer)))

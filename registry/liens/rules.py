@@ -1,0 +1,79 @@
+"""What the liens in force allow. The answers hold only under the asset's lock."""
+
+from decimal import Decimal
+
+from django.db.models import Sum
+
+from phrases import Phrase
+from phrases.formats import Money
+from registry.assets.models import Asset
+from registry.errors import Conflict, Forbidden
+from registry.liens.models import Lien
+from registry.participants.models import User
+
+
+def in_force(asset: Asset) -> list[Lien]:
+    """By rank."""
+    return list(asset.liens.active().order_by("priority"))
+
+
+def free_amount(asset: Asset) -> Decimal:
+    taken: Decimal = asset.liens.active().aggregate(total=Sum("amount", default=0))["total"]
+    return max(asset.issue_value - taken, Decimal(0))
+
+
+def require_free(asset: Asset, amount: Decimal) -> None:
+    if amount > (free := free_amount(asset)):
+        message = Phrase(
+            "Only %(free)s of this asset’s %(whole)s is free, and this needs %(amount)s.",
+            free=Money(free),
+            whole=Money(asset.issue_value),
+            amount=Money(amount),
+        )
+        raise Conflict("not_enough_free", message, {"amount": message})
+
+
+def require_unencumbered(asset: Asset) -> None:
+    if asset.liens.active().exists():
+        raise Conflict(
+            "asset_encumbered", Phrase("A lien stands on this asset. It must first be released or enforced.")
+        )
+
+
+def require_in_force(lien: Lien) -> None:
+    if not lien.is_active:
+        raise Conflict("lien_ended", Phrase("This lien has already been released or enforced."))
+
+
+def require_enforceable(lien: Lien, amount: Decimal) -> None:
+    if lien.is_order:
+        message = Phrase("An order is not enforced here. Lift it, and record what the court decided as an update.")
+        raise Conflict("order_not_enforceable", message)
+    liens = in_force(lien.asset)
+    orders = [each for each in liens if each.is_order]
+    # A later order counts too: whether the earlier creditor prevails is for the court to say, not for the registry.
+    blocked = sum(each.amount for each in orders)
+    if orders and (orders[0].priority < lien.priority or blocked > lien.asset.issue_value - amount):
+        message = Phrase(
+            "The order in case %(case)s stands in the way. It must first be changed or lifted.",
+            case=orders[0].case_number,
+        )
+        raise Conflict("order_in_the_way", message)
+    if liens[0] != lien:
+        raise Conflict("not_first_in_rank", Phrase("Liens are enforced in rank order, and this one is not the first."))
+
+
+def may_change(user: User, lien: Lien) -> bool:
+    """For someone who acts in the asset's portfolio, or for the operator."""
+    return not lien.is_order or user.is_staff or (user.is_agent and not lien.held_by_operator)
+
+
+def require_say(user: User, lien: Lien, *, cites_order: bool) -> None:
+    if not may_change(user, lien):
+        message = Phrase(
+            "Only the operator changes or lifts an order; or the agent, if the operator did not record it."
+        )
+        raise Forbidden("order_not_yours", message)
+    if (lien.is_order or user.is_staff) and not cites_order:
+        message = Phrase("This takes an order. Give its case number.")
+        raise Forbidden("order_required", message, {"case_number": message})

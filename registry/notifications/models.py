@@ -1,0 +1,78 @@
+"""None of this is the record: it is made from the journal, and so is not journaled itself."""
+
+from uuid import uuid4
+
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from phrases import Phrase
+from registry.attachments.models import Attachment
+from registry.participants.models import Scoped, User
+
+
+class Backlog(models.Model):
+    """An entry that has yet to be read. A trigger adds it in the entry's own transaction.
+
+    A cursor would not do: entries commit out of the order of their ids, and it would pass over the slow ones.
+    """
+
+    entry_id = models.BigIntegerField(primary_key=True)
+
+    def __str__(self) -> str:
+        return str(self.entry_id)
+
+
+class NotificationQuerySet(Scoped["Notification"]):
+    def visible_to(self, user: User) -> "NotificationQuerySet":
+        """Its own user's alone, the operator's included."""
+        return self.filter(user=user) if user.has_access else self.none()
+
+
+class Notification(models.Model):
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    user = models.ForeignKey(User, models.CASCADE, related_name="notifications")
+    #: The journal's action.
+    action = models.CharField(max_length=60)
+    happened_at = models.DateTimeField()
+    #: What one step does to many records, such as a file's requests, is told once, by the first of them.
+    key = models.CharField(max_length=200)
+    count = models.PositiveIntegerField(default=1)
+    phrase = models.JSONField()
+    path = models.CharField(max_length=200, blank=True)
+    is_mailed = models.BooleanField(default=False)
+    read_at = models.DateTimeField(null=True)
+
+    objects = NotificationQuerySet.as_manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["user", "-happened_at"], name="notification_newest_first"),
+            models.Index(fields=["key"], condition=Q(is_mailed=False), name="notification_unmailed"),
+        ]
+
+    def __str__(self) -> str:
+        first = Phrase.from_json(self.phrase)
+        return str(first if self.count == 1 else Phrase("%(first)s And %(n)s more.", first=first, n=self.count - 1))
+
+
+class Letter(models.Model):
+    """An email, kept until the mail server has taken it."""
+
+    id = models.UUIDField(primary_key=True, default=uuid4, editable=False)
+    to = models.EmailField(_("to"))
+    subject = models.TextField(_("subject"))
+    body = models.TextField(_("text"))
+    attachment = models.ForeignKey(Attachment, models.PROTECT, related_name="+", null=True)
+    #: When to try next. None once it is sent, or refused for good.
+    due_at = models.DateTimeField(_("next attempt"), null=True, default=timezone.now, db_index=True)
+    sent_at = models.DateTimeField(_("sent at"), null=True)
+    error = models.TextField(_("error"), blank=True)
+
+    class Meta:
+        verbose_name = _("email")
+        verbose_name_plural = _("emails")
+
+    def __str__(self) -> str:
+        return self.subject

@@ -1,0 +1,169 @@
+"""Who hears of a journal entry, and in what words."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+from uuid import UUID
+
+from django.urls import reverse
+from django.utils import translation
+
+from phrases import Phrase
+from registry import documents
+from registry.assets.models import Action as AssetAction
+from registry.assets.models import Asset
+from registry.journal.models import Entry
+from registry.liens.models import Action as LienAction
+from registry.liens.models import Lien, Order, Petition
+from registry.liens.services import petitions
+from registry.participants.models import Participant, Portfolio
+from registry.requests.models import Action, Request
+
+
+class News(NamedTuple):
+    participant_id: UUID
+    entry: Entry
+    #: Of several with one topic, action and instant, only the first is told.
+    topic: str
+    phrase: Phrase
+    path: str
+    #: Where to find them all, if there are several.
+    list_path: str
+
+
+_OF_REQUESTS: dict[str, Phrase] = {
+    Action.MADE: Phrase("A request about %(asset)s awaits your decision."),
+    Action.REMINDED: Phrase("A request about %(asset)s will be authorized on %(deadline)s, unless you refuse it."),
+    Action.AUTHORIZED: Phrase("A request about %(asset)s was authorized."),
+    Action.LAPSED: Phrase("A request about %(asset)s was authorized by lapse of time."),
+    Action.FORWARDED: Phrase("A request about %(asset)s now awaits the receiving agent."),
+    Action.REFUSED: Phrase("A request about %(asset)s was refused."),
+    Action.WITHDRAWN: Phrase("A request about %(asset)s was withdrawn."),
+    Action.FAILED: Phrase("A request about %(asset)s could not be carried out."),
+}
+
+ACTIONS = [
+    *_OF_REQUESTS,
+    *LienAction,
+    *(set(AssetAction) - {AssetAction.REGISTERED}),
+    petitions.LOGGED,
+    petitions.DECLINED,
+]
+
+
+def news_of(entries: Sequence[Entry]) -> Iterator[News]:
+    def about(model: type[Request | Asset | Lien | Petition]) -> list[Entry]:
+        return [each for each in entries if each.subject_type == model._meta.label_lower]
+
+    yield from _of_requests(about(Request))
+    yield from _of_orders(about(Lien))
+    yield from _to_creditors([*about(Lien), *about(Asset)])
+    yield from _of_petitions(about(Petition))
+
+
+def _of_requests(entries: list[Entry]) -> Iterator[News]:
+    requests = Request.objects.select_related("portfolio").in_bulk([each.subject_id for each in entries])
+    for entry in entries:
+        request = requests[entry.subject_id]
+        if request.was_immediate:
+            continue
+        hearers, awaits = {request.portfolio.agent_id}, entry.action in (Action.MADE, Action.REMINDED)
+        # The sender of a move hears through its own request, not through the acceptance.
+        if not awaits and not request.origin_id:
+            hearers.add(request.requester_id)
+        if entry.action != Action.FAILED:
+            hearers.discard(entry.participant_id)
+        with translation.override(None):
+            about = Phrase("%(asset)s (%(what)s)", asset=request.identifier, what=Phrase(request.title))
+        phrase = Phrase(_OF_REQUESTS[entry.action].template, asset=about, deadline=request.deadline or "")
+        path, every = (
+            reverse("requests:detail", args=[request.pk]),
+            reverse("requests:inbox" if awaits else "requests:list"),
+        )
+        yield from (News(each, entry, "request", phrase, path, every) for each in hearers)
+
+
+def _of_orders(entries: list[Entry]) -> Iterator[News]:
+    """The agent hears on the same day of an order that it did not record (manual, §4.2.2)."""
+    for entry in entries:
+        if not entry.after.get("order_id"):
+            continue
+        agent_id = Portfolio.objects.values_list("agent", flat=True).get(pk=str(entry.portfolio_id))
+        if agent_id != entry.participant_id:
+            phrase = Phrase(
+                "By an order in case %(case)s, on %(asset)s: %(event)s.",
+                case=Order.objects.get(pk=entry.after["order_id"]).case_number,
+                asset=Asset.objects.get(liens=entry.subject_id).name,
+                event=_event(entry),
+            )
+            yield News(agent_id, entry, "order", phrase, *_lien_paths(entry.subject_id))
+
+
+def _to_creditors(entries: list[Entry]) -> Iterator[News]:
+    subjects = [each.subject_id for each in entries]
+    touched = {*Lien.objects.filter(pk__in=subjects).values_list("asset", flat=True), *subjects}
+    liens = Lien.objects.filter(asset__in=touched).select_related("asset").in_bulk()
+    if not liens:
+        return
+    participants = defaultdict(list)
+    for pk, document in Participant.objects.exclude(kind=Participant.Kind.OPERATOR).values_list("pk", "document"):
+        participants[documents.root(document)].append(pk)
+    past = defaultdict(list)
+    for step in Entry.objects.filter(subject_id__in=liens).order_by("pk"):
+        past[liens[step.subject_id].asset_id].append(step)
+    for entry in entries:
+        own = liens.get(entry.subject_id)
+        steps = past[own.asset_id if own else entry.subject_id]
+        for root, lien_id in _creditors_at(entry, steps).items():
+            lien, is_own = liens[lien_id], lien_id == entry.subject_id
+            if own and not is_own and entry.action == LienAction.DISPLACED:
+                continue
+            if is_own:
+                phrase = Phrase("Your lien on %(asset)s: %(event)s.", asset=lien.asset.name, event=_event(entry))
+            elif own:
+                phrase = Phrase("Another lien on %(asset)s: %(event)s.", asset=lien.asset.name, event=_event(entry))
+            else:
+                phrase = Phrase(
+                    "%(asset)s, on which you have a lien: %(event)s.", asset=lien.asset.name, event=_event(entry)
+                )
+            # A creditor that was replaced no longer sees the lien.
+            paths = _lien_paths(lien_id) if lien.creditor_root == root else ("", "")
+            yield from (News(each, entry, "own" if is_own else "asset", phrase, *paths) for each in participants[root])
+
+
+def _creditors_at(entry: Entry, steps: list[Entry]) -> dict[str, UUID]:
+    """Who had a lien on the asset just then, however late this is read; each with one of its liens.
+
+    An asset's lock keeps its entries, and its liens', in the order of their ids.
+    """
+    states: dict[UUID, dict[str, str]] = defaultdict(dict)
+    for step in steps:
+        if step.pk <= entry.pk:
+            states[step.subject_id] |= step.after
+    creditors = {state["creditor_root"]: pk for pk, state in states.items() if state["status"] == Lien.Status.ACTIVE}
+    if entry.subject_id in states:
+        for state in (entry.before, states[entry.subject_id]):
+            creditors[state.get("creditor_root", "")] = entry.subject_id
+    return creditors
+
+
+def _of_petitions(entries: list[Entry]) -> Iterator[News]:
+    for entry in entries:
+        lien = Petition.objects.get(pk=entry.subject_id).lien
+        if entry.action == petitions.LOGGED:
+            hearer = lien.asset.portfolio.agent
+            phrase = Phrase("A third party asks for the release of a lien on %(asset)s.", asset=lien.asset.name)
+        else:
+            hearer = Participant.objects.get(kind=Participant.Kind.OPERATOR)
+            phrase = Phrase("The agent declined to release a lien on %(asset)s.", asset=lien.asset.name)
+        yield News(hearer.pk, entry, str(entry.subject_id), phrase, *_lien_paths(lien.pk))
+
+
+def _event(entry: Entry) -> Phrase:
+    """The action's label, to be translated when it is read."""
+    with translation.override(None):
+        return Phrase(str((LienAction if entry.action in LienAction else AssetAction)(entry.action).label))
+
+
+def _lien_paths(lien_id: UUID) -> tuple[str, str]:
+    return reverse("liens:detail", args=[lien_id]), reverse("liens:list")

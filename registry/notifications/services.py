@@ -1,0 +1,78 @@
+"""Turns the journal into notifications, and those into letters."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from uuid import UUID
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone, translation
+
+from phrases import Phrase
+from registry import locks
+from registry.journal.models import Entry
+from registry.notifications import mail
+from registry.notifications.models import Backlog, Notification
+from registry.notifications.news import ACTIONS, News, news_of
+from registry.participants.models import Role, User
+
+_CHUNK = 2000
+_HEARERS = (Role.AGENT, Role.PROVIDER, Role.OPERATOR)
+
+
+def dispatch() -> None:
+    """The job. Each chunk leaves the backlog in the transaction that tells it, so a crash loses and repeats nothing."""
+    while _advance():
+        pass
+    mail.send_due()
+
+
+@transaction.atomic
+def _advance() -> bool:
+    locks.hold("notifications")
+    ids = list(Backlog.objects.order_by("pk").values_list("pk", flat=True)[:_CHUNK])
+    if ids:
+        _tell(news_of(list(Entry.objects.filter(pk__in=ids, action__in=ACTIONS).order_by("pk"))))
+        Backlog.objects.filter(pk__in=ids).delete()
+    else:
+        # Only now is each count whole.
+        _write_letters()
+    return bool(ids)
+
+
+def _tell(news: Iterable[News]) -> None:
+    grouped = defaultdict(list)
+    for each in news:
+        key = f"{each.topic} {each.entry.action} {each.entry.effective_at.isoformat()}"
+        grouped[each.participant_id, key].append(each)
+    for (participant_id, key), (first, *others) in grouped.items():
+        for user in User.objects.filter(participant=participant_id, role__in=_HEARERS):
+            if not user.has_access:
+                continue
+            blank = {"action": first.entry.action, "happened_at": first.entry.effective_at, "count": 0}
+            notification, _ = user.notifications.get_or_create(
+                key=key, is_mailed=False, defaults={"phrase": first.phrase.to_json(), **blank}
+            )
+            notification.count += 1 + len(others)
+            notification.path = first.path if notification.count == 1 else first.list_path
+            notification.save(update_fields=["count", "path"])
+
+
+def _write_letters() -> None:
+    unmailed = Notification.objects.filter(is_mailed=False)
+    for notification in unmailed.exclude(user__email="").select_related("user"):
+        # An email has no browser to ask, so it speaks both languages.
+        texts = []
+        for language, _ in settings.LANGUAGES:
+            with translation.override(language):
+                when = Phrase("%(when)s, São Paulo time.", when=notification.happened_at)
+                texts.append((str(notification), f"{notification}\n{when}"))
+        body = "\n\n".join([*(text for _, text in texts), f"{settings.SITE_URL}{notification.path}"])
+        mail.post(to=notification.user.email, subject=texts[0][0], body=body)
+    unmailed.update(is_mailed=True)
+
+
+def mark_read(*, by: User, notification_id: UUID | None = None) -> None:
+    """One, or all."""
+    unread = Notification.objects.visible_to(by).filter(read_at=None)
+    (unread.filter(pk=notification_id) if notification_id else unread).update(read_at=timezone.now())

@@ -1,0 +1,117 @@
+"""What callers get."""
+
+from collections.abc import Collection
+from typing import Any
+from uuid import UUID
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.response import Response
+
+from phrases import Phrase
+from registry.assets.layout import FIELDS
+from registry.kit.http import user_of
+from registry.requests.commands.base import Command
+from registry.requests.models import Request
+from tabular.cells import quoted
+
+
+class ChangeSerializer(serializers.Serializer[Any]):
+    """In the words and formats of `Accept-Language`."""
+
+    label = serializers.CharField()  # type: ignore[assignment]
+    before = serializers.CharField(allow_null=True)
+    after = serializers.CharField()
+
+
+class TaxesSerializer(serializers.Serializer[Any]):
+    """An estimate."""
+
+    days = serializers.IntegerField()
+    iof_rate = serializers.DecimalField(None, 2)
+    iof = serializers.DecimalField(None, 2)
+    income_tax_rate = serializers.DecimalField(None, 2)
+    income_tax = serializers.DecimalField(None, 2)
+    net = serializers.DecimalField(None, 2)
+
+
+class SettlementSerializer(serializers.Serializer[Any]):
+    principal = serializers.DecimalField(None, 2)
+    gross = serializers.DecimalField(None, 2, allow_null=True)
+    taxes = TaxesSerializer(allow_null=True)
+    simulated = serializers.BooleanField()
+    problem = serializers.CharField(allow_null=True, help_text="Why there is no gross amount.")
+
+
+class EffectSerializer(serializers.Serializer[Any]):
+    """What a request about a registered asset does."""
+
+    sentence = serializers.CharField()
+    changes = serializers.SerializerMethodField()
+    needs_consent = serializers.BooleanField(help_text="A provider's request for this never lapses.")
+    settlement = SettlementSerializer(allow_null=True, help_text="Of a redemption or a payment.")
+
+    @extend_schema_field(ChangeSerializer(many=True))
+    def get_changes(self, command: Command) -> Any:
+        return ChangeSerializer(command.changes(user_of(self.context["request"])), many=True).data
+
+
+class RequestSerializer(serializers.ModelSerializer[Request]):
+    data = serializers.DictField(help_text="As it was read, with its defaults.")  # type: ignore[assignment]
+    effect = serializers.SerializerMethodField()
+    requester = serializers.CharField(source="requester.name")
+    file = serializers.UUIDField(source="batch", allow_null=True, help_text="The import or selection that it came in.")
+    awaits_receiver = serializers.SerializerMethodField()
+    by_lapse = serializers.BooleanField()
+    reason = serializers.CharField(source="explanation", help_text="Why it was refused, or why it failed.")
+    failure_code = serializers.CharField(source="problem.code", allow_null=True, default=None)
+
+    class Meta:
+        model = Request
+        fields = [
+            *("id", "type", "status", "deadline", "asset", "lien", "order", "portfolio", "data", "effect", "requester"),
+            *("channel", "file", "created_at", "decided_at", "awaits_receiver", "by_lapse", "reason", "failure_code"),
+        ]
+
+    @extend_schema_field(EffectSerializer(allow_null=True))
+    def get_effect(self, request: Request) -> Any:
+        return None if request.is_registration else EffectSerializer(request.command, context=self.context).data
+
+    def get_awaits_receiver(self, request: Request) -> bool:
+        return request.is_pending and request.is_forwarded
+
+
+class MadeRequestSerializer(RequestSerializer):
+    warnings = serializers.SerializerMethodField()
+
+    class Meta(RequestSerializer.Meta):
+        fields = [*RequestSerializer.Meta.fields, "warnings"]
+
+    def get_warnings(self, request: Request) -> list[str]:
+        known = (
+            {*FIELDS}
+            if request.is_registration
+            else {"reason", "revision", *(each.name for each in request.command.FIELDS)}
+        )
+        unknown = ", ".join(quoted(name) for name in self.context["sent"] if name not in known)
+        return [str(Phrase("These fields were ignored: %(fields)s.", fields=unknown))] if unknown else []
+
+
+class RequestsSerializer(serializers.Serializer[Any]):
+    results = MadeRequestSerializer(many=True)
+
+
+class TallySerializer(serializers.Serializer[Any]):
+    """How the requests ended. `pending` went on to a receiving agent; `passed_over` were already decided."""
+
+    pending = serializers.IntegerField()
+    authorized = serializers.IntegerField()
+    refused = serializers.IntegerField()
+    withdrawn = serializers.IntegerField()
+    failed = serializers.IntegerField()
+    passed_over = serializers.IntegerField()
+
+
+def tally(asked: Collection[UUID], decided: list[Request]) -> Response:
+    counts = {status: sum(each.status == status for each in decided) for status in Request.Status.values}
+    return Response(counts | {"passed_over": len(set(asked)) - len(decided)})

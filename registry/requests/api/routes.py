@@ -1,0 +1,113 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.decorators import action
+from rest_framework.request import Request as Call
+from rest_framework.response import Response
+
+from phrases import Invalid, Phrase
+from registry.kit.api.views import Resource
+from registry.participants.access import require_role
+from registry.participants.models import Role
+from registry.requests.api.bodies import (
+    ANY_REQUEST,
+    NewRequestSerializer,
+    NewSelectionSerializer,
+    ReasonSerializer,
+    RefusedSelectionSerializer,
+    SelectionSerializer,
+    subject_of,
+)
+from registry.requests.api.records import (
+    EffectSerializer,
+    MadeRequestSerializer,
+    RequestSerializer,
+    RequestsSerializer,
+    TallySerializer,
+    tally,
+)
+from registry.requests.commands import Type
+from registry.requests.filters import RequestFilters
+from registry.requests.models import Request
+from registry.requests.services import changes, decisions
+from registry.requests.services.submission import request_registration
+
+_API = Request.Channel.API
+
+
+class Requests(Resource):
+    """Every change to the record is a request."""
+
+    rows = Request.objects.select_related("requester")
+    serializer_class = RequestSerializer
+    filterset_class = RequestFilters
+
+    def asked(self, serializer: Any) -> dict[str, Any]:
+        require_role(self.user, Role.AGENT, Role.PROVIDER, Role.OPERATOR)
+        return self.read(serializer)
+
+    @extend_schema(request=ANY_REQUEST, responses={201: MadeRequestSerializer})
+    def create(self, request: Call) -> Response:
+        """An agent's request takes effect at once, and so does an order. A provider's is `pending`."""
+        asked = self.asked(NewRequestSerializer)
+        kind, subject_id, data = asked["type"], asked[subject_of(asked["type"])], asked["data"]
+        if kind == Type.REGISTER:
+            made = request_registration(by=self.user, portfolio_id=subject_id, terms=data, channel=_API)
+        else:
+            made = changes.request_change(by=self.user, kind=kind, subject_id=subject_id, data=data, channel=_API)
+        return self.answer_with(MadeRequestSerializer, made, 201, sent=data)
+
+    @extend_schema(request=NewSelectionSerializer, responses={201: RequestsSerializer})
+    @action(["POST"], detail=False)
+    def selection(self, request: Call) -> Response:
+        """Make one request for each subject, such as a pledge of many assets under one contract: all, or none."""
+        asked = self.asked(NewSelectionSerializer)
+        subjects = {each["id"]: asked["data"] | each["data"] for each in asked["subjects"]}
+        made = changes.request_changes(by=self.user, kind=asked["type"], subjects=subjects, channel=_API)
+        return self.answer_with(RequestsSerializer, {"results": made}, 201, sent=set().union(*subjects.values()))
+
+    @extend_schema(request=ANY_REQUEST, responses=EffectSerializer)
+    @action(["POST"], detail=False)
+    def preview(self, request: Call) -> Response:
+        """What a request about a registered asset would do, such as a redemption's gross amount. Nothing is kept."""
+        asked = self.asked(NewRequestSerializer)
+        if (kind := asked["type"]) == Type.REGISTER:
+            raise Invalid({"type": Phrase("A registration has no preview.")})
+        subject_id = asked[subject_of(kind)]
+        command = changes.rehearse(by=self.user, kind=kind, subject_id=subject_id, data=asked["data"], channel=_API)
+        return self.answer_with(EffectSerializer, command, 200)
+
+    @extend_schema(request=None)
+    @action(["POST"], detail=True)
+    def authorize(self, request: Call, pk: str) -> Response:
+        """As the agent. A request that no longer fits the record ends as `failed`, with the reason."""
+        return self.answer(decisions.authorize(by=self.user, request_ids=[self.pk])[0])
+
+    @extend_schema(request=ReasonSerializer)
+    @action(["POST"], detail=True)
+    def refuse(self, request: Call, pk: str) -> Response:
+        """As the agent, at any hour before the deadline."""
+        return self.answer(decisions.refuse(by=self.user, request_ids=[self.pk], **self.read(ReasonSerializer))[0])
+
+    @extend_schema(request=None)
+    @action(["POST"], detail=True)
+    def withdraw(self, request: Call, pk: str) -> Response:
+        """As the participant that made it."""
+        return self.answer(decisions.withdraw(by=self.user, request_ids=[self.pk])[0])
+
+    @extend_schema(request=SelectionSerializer, responses=TallySerializer, operation_id="requests_authorize_selection")
+    @action(["POST"], detail=False, url_path="authorize")
+    def authorize_selection(self, request: Call) -> Response:
+        """Authorize several requests in one transaction."""
+        ids = self.read(SelectionSerializer)["requests"]
+        return tally(ids, decisions.authorize(by=self.user, request_ids=ids))
+
+    @extend_schema(
+        request=RefusedSelectionSerializer, responses=TallySerializer, operation_id="requests_refuse_selection"
+    )
+    @action(["POST"], detail=False, url_path="refuse")
+    def refuse_selection(self, request: Call) -> Response:
+        """Refuse several requests for one reason."""
+        asked = self.read(RefusedSelectionSerializer)
+        ids = asked["requests"]
+        return tally(ids, decisions.refuse(by=self.user, request_ids=ids, reason=asked["reason"]))

@@ -1,0 +1,210 @@
+"""Requests that constitute a lien or change one (manual, §4.2)."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from phrases import Phrase
+from phrases.formats import Money, money
+from registry import inputs, words
+from registry.assets.layout import as_json
+from registry.documents import punctuated
+from registry.journal.services import Act
+from registry.liens import layout
+from registry.liens.layout import AUTHORITY, CASE_NUMBER, ORDERS, RANK, TERMS, Kind
+from registry.liens.models import Lien
+from registry.liens.services import changes as liens
+from registry.participants.models import Function, User
+from registry.requests.commands.base import Basis, Command, Faults, Target
+from registry.words import Change
+from tabular.cells import Notation
+from tabular.fields import REQUIRED
+
+REASON = inputs.required("reason", Phrase("Reason"), inputs.Paragraph())
+_AMOUNT = inputs.optional("amount", Phrase("Amount"), inputs.AMOUNT)
+_CITATION = (CASE_NUMBER, AUTHORITY)
+
+
+def _creditor(terms: Mapping[str, Any]) -> str:
+    document = punctuated(terms["creditor_document"])
+    return f"{name} ({document})" if (name := terms.get("creditor_name")) else document
+
+
+def _term_faults(values: Mapping[str, Any], today: date) -> Faults:
+    if (values.get("ends_on") or today) < today:
+        yield "ends_on", Phrase("This date has passed.")
+
+
+class Constitution(Command):
+    FIELDS = tuple(layout.FIELDS.values())
+    FUNCTION = Function.LIEN
+
+    def read(self, record: Mapping[str, object], notation: Notation) -> dict[str, Any]:
+        values = {"amount": self.basis.issue_value} | super().read(record, notation)
+        self.is_order = values["kind"] in ORDERS
+        if self.is_order:
+            # An order for more than there is blocks all that there is.
+            values["amount"] = min(values["amount"], self.basis.issue_value)
+            return {name: value for name, value in values.items() if name != RANK.name}
+        values.setdefault("guarantor_document", self.basis.terms["holder_document"])
+        return {name: value for name, value in values.items() if name not in (CASE_NUMBER.name, AUTHORITY.name)}
+
+    def faults(self, today: date) -> Faults:
+        yield from ((name, REQUIRED) for name in layout.needed_by(self.values["kind"]) if name not in self.values)
+        yield from _term_faults(self.values, today)
+
+    def apply(self, target: Target, act: Act) -> Lien:
+        return liens.constitute(target.asset, self.values, act, target.order)
+
+    @property
+    def title(self) -> str:
+        return str(self.values["kind"].label)
+
+    @property
+    def sentence(self) -> Phrase:
+        shared: dict[str, Any] = {"kind": self.title, "amount": Money(self.amount)}
+        if self.is_order:
+            return Phrase("%(kind)s that blocks %(amount)s, in case %(case)s.", case=self.case_number, **shared)
+        return Phrase(
+            "%(kind)s of %(amount)s in favour of %(creditor)s, under contract %(contract)s.",
+            creditor=_creditor(self.values),
+            contract=self.values["contract"],
+            **shared,
+        )
+
+    def changes(self, viewer: User) -> list[Change]:
+        free = Decimal(self.basis.free)
+        return [Change(Phrase("Free"), money(free), money(max(free - self.amount, Decimal(0))))]
+
+
+class LienCommand(Command):
+    """About a lien that stands."""
+
+    FUNCTION = Function.LIEN
+
+    def relies_on(self, basis: Basis) -> object:
+        return basis.lien
+
+    @property
+    def covered(self) -> Decimal:
+        return Decimal(self.basis.lien["amount"])
+
+    @property
+    def lien_name(self) -> str:
+        terms = self.basis.lien
+        kind = Kind(terms["kind"])
+        return f"{kind.label} {terms['case_number'] if kind in ORDERS else terms['contract']}"
+
+
+class Amendment(LienCommand):
+    """A field that is left out stays as it is. One that is given empty is cleared."""
+
+    AMENDABLE = (*TERMS, RANK)
+    FIELDS = (*AMENDABLE, REASON, *_CITATION)
+
+    def read(self, record: Mapping[str, object], notation: Notation) -> dict[str, Any]:
+        values = super().read(record, notation)
+        if values.get(RANK.name, self.basis.rank) == self.basis.rank:
+            values.pop(RANK.name, None)
+        for name in (each.name for each in TERMS if each.name in record):
+            if as_json(values.setdefault(name, None)) == self.basis.lien[name]:
+                del values[name]
+        self.amended = {each.name: values[each.name] for each in self.AMENDABLE if each.name in values}
+        self.needs_consent = any(self._weakens(name, value) for name, value in self.amended.items())
+        return values
+
+    def _weakens(self, name: str, value: Any) -> bool:
+        if name in ("amount", "obligation_amount"):
+            # An obligation with no amount has no limit, so giving it one is a reduction too.
+            return not value or not self.basis.lien[name] or value < Decimal(self.basis.lien[name])
+        return name in ("creditor_document", "creditor_name", "ends_on", "rank")
+
+    def faults(self, today: date) -> Faults:
+        needed = layout.needed_by(self.basis.lien["kind"])
+        yield from ((name, REQUIRED) for name, value in self.amended.items() if name in needed and value is None)
+        yield from _term_faults(self.amended, today)
+        if self.amount > self.basis.issue_value:
+            yield "amount", Phrase("This is more than the asset’s %(amount)s.", amount=Money(self.basis.issue_value))
+        if not self.amended:
+            yield "data", Phrase("Nothing would change.")
+
+    def relies_on(self, basis: Basis) -> object:
+        return basis.lien, basis.rank if RANK.name in self.amended else None
+
+    def apply(self, target: Target, act: Act) -> None:
+        assert target.lien
+        liens.amend(target.lien, self.amended, act, target.order)
+
+    @property
+    def amount(self) -> Decimal:
+        return self.amended.get("amount") or self.covered
+
+    @property
+    def title(self) -> str:
+        return str(Phrase("Amendment of a lien"))
+
+    @property
+    def sentence(self) -> Phrase:
+        return Phrase("Amends %(lien)s.", lien=self.lien_name)
+
+    def changes(self, viewer: User) -> list[Change]:
+        return words.changes(self.AMENDABLE, self.basis.lien | {RANK.name: self.basis.rank}, self.to_json())
+
+
+class Reduction(LienCommand):
+    """Takes an amount out of a lien: all of it, by default."""
+
+    FIELDS = (_AMOUNT, REASON, *_CITATION)
+
+    needs_consent = True
+
+    def read(self, record: Mapping[str, object], notation: Notation) -> dict[str, Any]:
+        return {"amount": self.covered} | super().read(record, notation)
+
+    def faults(self, today: date) -> Faults:
+        if self.amount > self.covered:
+            yield "amount", Phrase("This is more than the lien’s %(amount)s.", amount=Money(self.covered))
+
+    def changes(self, viewer: User) -> list[Change]:
+        return [Change(TERMS[0].label, money(self.covered), money(self.covered - self.amount))]
+
+
+class Release(Reduction):
+    def apply(self, target: Target, act: Act) -> None:
+        assert target.lien
+        liens.release(target.lien, self.amount, act, target.order)
+
+    @property
+    def title(self) -> str:
+        return str(Phrase("Release of a lien"))
+
+    @property
+    def sentence(self) -> Phrase:
+        if self.amount == self.covered:
+            return Phrase("Releases all of %(lien)s.", lien=self.lien_name)
+        return Phrase("Releases %(amount)s from %(lien)s.", amount=Money(self.amount), lien=self.lien_name)
+
+
+class Enforcement(Reduction):
+    def apply(self, target: Target, act: Act) -> None:
+        assert target.lien
+        liens.enforce(target.lien, self.amount, act, target.order)
+
+    @property
+    def title(self) -> str:
+        return str(Phrase("Enforcement of a lien"))
+
+    @property
+    def sentence(self) -> Phrase:
+        return Phrase(
+            "Enforces %(lien)s: %(amount)s passes to %(creditor)s.",
+            lien=self.lien_name,
+            amount=Money(self.amount),
+            creditor=_creditor(self.basis.lien),
+        )
+
+    def changes(self, viewer: User) -> list[Change]:
+        holder, creditor = self.basis.terms["holder_document"], self.basis.lien["creditor_document"]
+        label = Phrase("Holder of %(amount)s", amount=Money(self.amount))
+        return [*super().changes(viewer), Change(label, punctuated(holder), punctuated(creditor))]

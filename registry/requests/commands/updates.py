@@ -1,0 +1,277 @@
+"""Requests that update an asset, each for one reason of a list (manual, §4.3)."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, ClassVar
+
+from django.db.models import TextChoices
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from phrases import Invalid, Phrase
+from phrases.formats import Money, money
+from pricing import Methodology, Terms
+from registry import inputs, words
+from registry.assets import layout
+from registry.assets.layout import RedemptionYield, Registration
+from registry.assets.models import Action, Asset
+from registry.documents import A_CPF_OR_CNPJ, punctuated
+from registry.journal.services import Act
+from registry.participants.access import require_standing
+from registry.participants.models import Function, Portfolio, User
+from registry.requests.commands.base import Basis, Command, Faults, Target
+from registry.updates import services as updates
+from registry.updates.settlement import Settlement, settlement
+from registry.words import Change
+from tabular.cells import STRICT, Notation
+from tabular.dates import Day
+from tabular.fields import Code
+from tabular.numbers import Positive
+
+
+class Reason(TextChoices):
+    CORRECTION = "correction", _("Correction")
+    HOLDER_CHANGE = "holder_change", _("Change of holder")
+    EARLY_REDEMPTION = "early_redemption", _("Early redemption")
+    PAYMENT = "payment", _("Payment at maturity")
+    CANCELLATION = "cancellation", _("Cancellation")
+    MOVE = "move", _("Move to another portfolio")
+
+
+class Ground(TextChoices):
+    """A CDB or RDB is not assigned (manual, §4.2.3). Besides enforcement, only these give it another holder."""
+
+    SUCCESSION = "succession", _("Succession")
+    COURT_ORDER = "court_order", _("Court order")
+    CORRECTION = "correction", _("Correction")
+
+
+REASON = inputs.required("reason", Phrase("Reason"), Code(Reason))
+NOTE = inputs.optional("note", Phrase("Note"), inputs.Paragraph())
+_DATE = inputs.optional("date", Phrase("Date"), Day())
+AGREED_YIELD = (
+    replace(layout.FIELDS["percentage"], label=Phrase("Agreed percentage of the index")),
+    replace(layout.FIELDS["rate"], label=Phrase("Agreed rate")),
+    inputs.optional("gross_amount", Phrase("Agreed gross amount"), Positive(2, inputs.AMOUNT.limit, is_money=True)),
+)
+
+
+def _closing(status: Asset.Status) -> Change:
+    return Change(Phrase("Status"), str(Asset.Status.ACTIVE.label), str(status.label))
+
+
+class Update(Command):
+    FUNCTION = Function.UPDATE
+    REASON: ClassVar[Reason]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"reason": self.REASON.value} | super().to_json()
+
+    @property
+    def reason(self) -> str:
+        return str(self.values.get("note", ""))
+
+    @property
+    def title(self) -> str:
+        return str(self.REASON.label)
+
+
+class Correction(Update):
+    """Any of the terms. One that is left out stays as it is."""
+
+    REASON = Reason.CORRECTION
+    FIELDS = (*layout.FIELDS.values(), NOTE)
+
+    def read(self, record: Mapping[str, object], notation: Notation) -> dict[str, Any]:
+        before = self.basis.terms
+        given = {name: record[name] for name in before if name in record}
+        notations = {name: notation if name in given else STRICT for name in before}
+        self.after = Registration.read(before | given, notations, Methodology(before["methodology"]))
+        self.corrected = {name: value for name, value in self.after.to_json().items() if value != before[name]}
+        return self.corrected | inputs.read_all([NOTE], record)
+
+    def faults(self, today: date) -> Faults:
+        if not self.corrected:
+            yield "data", Phrase("Nothing would change.")
+
+    def apply(self, target: Target, act: Act) -> None:
+        updates.correct(target.asset, self.after, act)
+
+    @property
+    def sentence(self) -> Phrase:
+        return Phrase("Corrects the terms.")
+
+    def changes(self, viewer: User) -> list[Change]:
+        return words.changes(layout.FIELDS.values(), self.basis.terms, self.corrected)
+
+
+class HolderChange(Update):
+    REASON = Reason.HOLDER_CHANGE
+    FIELDS = (
+        inputs.required("holder_document", Phrase("New holder’s CPF or CNPJ"), A_CPF_OR_CNPJ),
+        inputs.required("ground", Phrase("Ground"), Code(Ground)),
+        NOTE,
+    )
+
+    def faults(self, today: date) -> Faults:
+        if self.values["holder_document"] == self.basis.terms["holder_document"]:
+            yield "holder_document", Phrase("This is already the holder.")
+
+    def apply(self, target: Target, act: Act) -> None:
+        after = self.basis.registration.held_by(self.values["holder_document"])
+        updates.correct(target.asset, after, act, HOLDER_ACTIONS[self.values["ground"]])
+
+    @property
+    def sentence(self) -> Phrase:
+        return Phrase("Changes the holder. Ground: %(ground)s.", ground=str(self.values["ground"].label))
+
+    def changes(self, viewer: User) -> list[Change]:
+        before, after = self.basis.terms["holder_document"], self.values["holder_document"]
+        return [Change(Phrase("Holder"), punctuated(before), punctuated(after))]
+
+
+HOLDER_ACTIONS = {
+    Ground.SUCCESSION: Action.INHERITED,
+    Ground.COURT_ORDER: Action.AWARDED,
+    Ground.CORRECTION: Action.CORRECTED,
+}
+
+
+class Payout(Update):
+    """Reports that the holder was paid: today, by default."""
+
+    def read(self, record: Mapping[str, object], notation: Notation) -> dict[str, Any]:
+        return {"date": timezone.localdate()} | super().read(record, notation)
+
+    def faults(self, today: date) -> Faults:
+        if self.values["date"] > today:
+            yield "date", Phrase("This date has not come yet.")
+
+
+class EarlyRedemption(Payout):
+    REASON = Reason.EARLY_REDEMPTION
+    FIELDS = (inputs.optional("amount", Phrase("Issue value redeemed"), inputs.AMOUNT), _DATE, *AGREED_YIELD, NOTE)
+
+    def read(self, record: Mapping[str, object], notation: Notation) -> dict[str, Any]:
+        return {"amount": self.basis.issue_value} | super().read(record, notation)
+
+    def faults(self, today: date) -> Faults:
+        yield from super().faults(today)
+        agreed = [each.name for each in AGREED_YIELD if each.name in self.values]
+        match self.basis.registration.early_redemption_yield:
+            case RedemptionYield.GUARANTEED if agreed:
+                yield agreed[0], Phrase("This asset is redeemed at its contracted yield. Leave this empty.")
+            case RedemptionYield.AGREED if not agreed or ("gross_amount" in agreed and len(agreed) > 1):
+                yield "gross_amount", Phrase("Give either the yield that was agreed, or the gross amount.")
+        if self.amount > self.basis.issue_value:
+            yield "amount", Phrase("This is more than the asset’s %(amount)s.", amount=Money(self.basis.issue_value))
+            return
+        try:
+            self._terms()
+        except Invalid as invalid:
+            yield from invalid.errors.items()
+
+    def _terms(self) -> Terms:
+        agreed = {name: self.values[name] for name in ("percentage", "rate") if name in self.values}
+        return replace(self.basis.registration.terms.portion(self.amount), **agreed)
+
+    def apply(self, target: Target, act: Act) -> None:
+        updates.redeem_early(target.asset, self.amount, self.values["date"], act)
+
+    @property
+    def settlement(self) -> Settlement:
+        return settlement(self._terms(), self.values["date"], self.values.get("gross_amount"))
+
+    @property
+    def sentence(self) -> Phrase:
+        if self.amount == self.basis.issue_value:
+            return Phrase("Redeems the whole asset on %(date)s.", date=self.values["date"])
+        return Phrase(
+            "Redeems %(amount)s of the issue value on %(date)s.", amount=Money(self.amount), date=self.values["date"]
+        )
+
+    def changes(self, viewer: User) -> list[Change]:
+        if rest := self.basis.issue_value - self.amount:
+            return [Change(Phrase("Issue value"), money(self.basis.issue_value), money(rest))]
+        return [_closing(Asset.Status.REDEEMED)]
+
+
+class Payment(Payout):
+    REASON = Reason.PAYMENT
+    FIELDS = (_DATE, NOTE)
+
+    def apply(self, target: Target, act: Act) -> None:
+        updates.pay(target.asset, self.values["date"], act)
+
+    @property
+    def settlement(self) -> Settlement:
+        terms = self.basis.registration.terms
+        return settlement(terms, terms.maturity_date)
+
+    @property
+    def sentence(self) -> Phrase:
+        return Phrase("Reports that the asset was paid on %(date)s.", date=self.values["date"])
+
+    def changes(self, viewer: User) -> list[Change]:
+        return [_closing(Asset.Status.PAID)]
+
+
+class Cancellation(Update):
+    REASON = Reason.CANCELLATION
+    FIELDS = (NOTE,)
+
+    def apply(self, target: Target, act: Act) -> None:
+        updates.cancel(target.asset, act)
+
+    @property
+    def sentence(self) -> Phrase:
+        return Phrase("Cancels the registration.")
+
+    def changes(self, viewer: User) -> list[Change]:
+        return [_closing(Asset.Status.CANCELLED)]
+
+
+class Move(Update):
+    """The destination is named by its id, which its agent gives out: nobody is shown another's portfolios."""
+
+    REASON = Reason.MOVE
+    FIELDS = (inputs.required("portfolio", Phrase("Destination"), inputs.Id()), NOTE)
+
+    @cached_property
+    def destination(self) -> Portfolio:
+        return Portfolio.objects.select_related("agent").get(pk=self.values["portfolio"])
+
+    def faults(self, today: date) -> Faults:
+        if self.values["portfolio"] == self.basis.portfolio:
+            yield "portfolio", Phrase("The asset is already in this portfolio.")
+        elif not Portfolio.objects.filter(pk=self.values["portfolio"]).exists():
+            yield "portfolio", Phrase("No portfolio has this id. Ask the receiving agent for it.")
+
+    def relies_on(self, basis: Basis) -> object:
+        # The receiver takes on the liens too.
+        return basis.terms, basis.free
+
+    def apply(self, target: Target, act: Act) -> None:
+        require_standing(self.destination.agent)
+        updates.move(target.asset, self.destination, act)
+
+    @property
+    def sentence(self) -> Phrase:
+        if encumbered := self.basis.issue_value - Decimal(self.basis.free):
+            return Phrase("Moves the asset, with its liens on %(amount)s.", amount=Money(encumbered))
+        return Phrase("Moves the asset, which is free of liens.")
+
+    def changes(self, viewer: User) -> list[Change]:
+        def name(portfolio: Portfolio) -> str:
+            is_visible = Portfolio.objects.visible_to(viewer).filter(pk=portfolio.pk).exists()
+            return str(portfolio if is_visible else portfolio.agent)
+
+        return [
+            Change(Phrase("Portfolio"), name(Portfolio.objects.get(pk=self.basis.portfolio)), name(self.destination))
+        ]
+
+
+UPDATES = {each.REASON: each for each in (Correction, HolderChange, EarlyRedemption, Payment, Cancellation, Move)}

@@ -1,0 +1,53 @@
+"""Stored values as a reader sees them, and what changed between two sets of them."""
+
+from collections.abc import Iterable, Mapping
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from phrases import Phrase
+from phrases.formats import display, money, number
+from registry.documents import Document, punctuated
+from tabular.cells import STRICT
+from tabular.fields import Field
+from tabular.numbers import Number
+
+
+class Change(NamedTuple):
+    label: Phrase
+    #: None if there is nothing to compare with; empty if the field was.
+    before: str | None
+    after: str
+
+    def __str__(self) -> str:
+        if self.before is None:
+            return f"{self.label}: {self.after}"
+        before, after = (each or Phrase("(empty)") for each in (self.before, self.after))
+        return str(Phrase("%(label)s: from %(before)s to %(after)s", label=self.label, before=before, after=after))
+
+
+def shown(field: Field, stored: Any) -> str:
+    if stored in (None, ""):
+        return ""
+    if isinstance(field.type, Document):
+        return punctuated(stored)
+    value = field.type.read(str(stored), STRICT)
+    if isinstance(field.type, Number):
+        if field.type.is_money:
+            return money(value)
+        return f"{number(value, 0)}%" if field.type.is_percentage else number(value)
+    return str(value.label) if isinstance(value, StrEnum) and hasattr(value, "label") else display(value)
+
+
+def facts(fields: Iterable[Field], stored: Mapping[str, Any]) -> list[tuple[Phrase, str]]:
+    """Each field that is filled in, with its label."""
+    return [(each.label, text) for each in fields if (text := shown(each, stored.get(each.name)))]
+
+
+def changes(fields: Iterable[Field], before: Mapping[str, Any], after: Mapping[str, Any]) -> list[Change]:
+    """Of the fields that `after` has."""
+    found = (
+        Change(each.label, shown(each, before.get(each.name)), shown(each, after[each.name]))
+        for each in fields
+        if each.name in after
+    )
+    return [each for each in found if each.before != each.after]
