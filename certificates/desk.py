@@ -26,7 +26,7 @@ from registry.participants.models import Role, User
 from tabular.cells import Notation, fold
 from tabular.dates import Day
 from tabular.fields import Text
-from tabular.numbers import Positive
+from tabular.numbers import Number
 
 BUSINESS_DAYS = 5
 
@@ -55,7 +55,7 @@ FIELDS = (
     inputs.required("subject", Phrase("What is asked"), inputs.Paragraph(4000)),
 )
 FEE_FIELDS = (
-    inputs.required("fee", Phrase("Fee"), Positive(2, 10**7, is_money=True)),
+    inputs.required("fee", Phrase("Fee"), Number(2, 10**7, is_money=True)),
     inputs.optional("fee_paid_on", Phrase("Paid on"), Day()),
     inputs.optional("fee_receipt", Phrase("Receipt"), Text(100)),
 )
@@ -108,7 +108,10 @@ def record_answer(*, by: User, application_id: UUID, reason: str) -> Application
 @transaction.atomic
 def record_fee(*, by: User, application_id: UUID, details: Mapping[str, object], notation: Notation) -> Application:
     application = _lock_open(by, application_id)
-    values = {"fee_receipt": ""} | _dated("fee_paid_on", inputs.read_all(FEE_FIELDS, details, notation))
+    values: dict[str, Any] = {"fee_receipt": ""} | _dated("fee_paid_on", inputs.read_all(FEE_FIELDS, details, notation))
+    # Zero records a waiver, as for a court.
+    if values["fee"] < 0:
+        raise Invalid({"fee": Phrase("Give the amount paid, or zero if the fee is waived.")})
     return journal.change(application, Event(Action.PAID, by), **values)
 
 

@@ -177,7 +177,10 @@ class RecordAnswer(Step):
 
 class RecordFee(Step):
     layout = desk.FEE_FIELDS
-    extra_context = {"heading": _("Record the fee"), "effect": _("The fee is collected outside Lastro.")}
+    extra_context = {
+        "heading": _("Record the fee"),
+        "effect": _("The fee is collected outside Lastro. Zero records that it was waived."),
+    }
 
     def take(self, data: dict[str, Any], **who: Any) -> Application:
         return desk.record_fee(**who, details=data, notation=typed())

@@ -4,7 +4,6 @@ import secrets
 from uuid import UUID
 
 from django.conf import settings
-from django.core.files.base import ContentFile
 from django.db import transaction
 from django.utils import timezone
 
@@ -84,7 +83,7 @@ def issue(
         has_generated_key=key.is_generated,
     )
     said = statement.draw_up(asset, now, heading)
-    file = ContentFile(key.sign(pdf.render(said)), f"certidao-{number.replace('/', '-')}.pdf")
+    file = attachments.keep(by, f"certidao-{number.replace('/', '-')}.pdf", key.sign(pdf.render(said)))
     certificate = Certificate(
         number=number,
         token=token,
@@ -95,7 +94,7 @@ def issue(
         replaces=replaces,
         statement=said,
         state=statement.state_of(asset),
-        pdf=attachments.store(by=by, file=file),
+        pdf=file,
         search_text=f"{fold(number)} {fold(heading['applicant'])} {asset.search_text}",
     )
     return journal.create(certificate, Event("certificate.issued", by, reason, now))

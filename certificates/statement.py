@@ -1,6 +1,7 @@
 """What a certificate says, in Portuguese, as plain text that is frozen with it."""
 
 import hashlib
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from decimal import Decimal
 from typing import TypedDict
@@ -79,7 +80,7 @@ def draw_up(asset: Asset, at: datetime, heading: Heading) -> Statement:
 def _statement(asset: Asset, at: datetime, heading: Heading) -> Statement:
     registry, agent = Participant.objects.get(kind=Participant.Kind.OPERATOR), asset.portfolio.agent
     liens = list(asset.liens.in_order())
-    steps = steps_of(liens)
+    steps = steps_of(asset.pk)
     encumbered = sum((each.covered for each in liens), Decimal(0))
     free = asset.issue_value - encumbered if asset.is_active else Decimal(0)
     of_parties = ("holder_document", "holder_nature", "issuer_document")
@@ -103,7 +104,7 @@ def _statement(asset: Asset, at: datetime, heading: Heading) -> Statement:
             ("Agente de registro", party(agent.name, agent.document)),
         ],
         totals=[("Valor de emissão", money(asset.issue_value)), ("Onerado", money(encumbered)), ("Livre", money(free))],
-        asset_history=[_asset_step(each) for each in Entry.objects.filter(subject_id=asset.pk).order_by("revision")],
+        asset_history=list(_asset_history(asset)),
         liens=[_lien(each, steps[each.pk]) for each in liens],
     )
 
@@ -123,12 +124,22 @@ def _finding(asset: Asset, liens: list[Lien], at: datetime) -> str:
     standing = {0: "não recaía ônus vigente", 1: "recaía 1 ônus vigente"}.get(active, f"recaíam {active} ônus vigentes")
     ended = len(liens) - active
     past = {0: "", 1: " Consta 1 ônus já extinto."}.get(ended, f" Constam {ended} ônus já extintos.")
-    return f"em {_instant(at)}, horário de Brasília, sobre o ativo {asset}, abaixo descrito, {standing}.{past}"
+    return f"em {_instant(at)}, horário de São Paulo, sobre o ativo {asset}, abaixo descrito, {standing}.{past}"
 
 
-def _asset_step(entry: Entry) -> tuple[str, str]:
-    changes = "".join(f" {each}." for each in asset_changes(entry.before, entry.after))
-    return _instant(entry.effective_at), f"{Action(entry.action).label}.{changes}"
+def _asset_history(asset: Asset) -> Iterator[tuple[str, str]]:
+    splits = iter(Entry.objects.filter(subject_id__in=asset.parts.values("pk"), revision=1).order_by("pk"))
+    for entry in Entry.objects.filter(subject_id=asset.pk).order_by("revision"):
+        parts: list[object] = [Action(entry.action).label, *asset_changes(entry.before, entry.after)]
+        if entry.action == Action.PART_HANDED_OVER:
+            part = next(splits).after
+            holder, amount = party("", part["holder_document"]), money(Decimal(part["issue_value"]))
+            parts.append(f"{part['part']}ª parcela, de {amount}, em nome de {holder}")
+        yield _instant(entry.effective_at), _prose(parts, entry.reason)
+
+
+def _prose(parts: Iterable[object], reason: str) -> str:
+    return " ".join(f"{str(each).rstrip('.')}." for each in (*parts, reason and f"Motivo: {reason}") if each)
 
 
 def _lien(lien: Lien, steps: list[Step]) -> LienStatement:
@@ -154,9 +165,4 @@ def _lien(lien: Lien, steps: list[Step]) -> LienStatement:
 
 
 def _lien_step(step: Step) -> str:
-    parts = [step.title, *map(str, step.changes)]
-    if step.order:
-        parts.append(f"Por ordem no processo {step.order}")
-    if step.entry.reason:
-        parts.append(f"Motivo: {step.entry.reason}")
-    return " ".join(f"{each.rstrip('.')}." for each in parts)
+    return _prose([step.title, *step.changes, step.order and f"Por ordem no processo {step.order}"], step.entry.reason)

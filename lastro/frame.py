@@ -10,9 +10,10 @@ from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext as _
 
 from certificates.models import Application
+from reconciliation.models import Period
 from registry.hours.timetable import Timetable
 from registry.kit.http import user_of
-from registry.participants.models import Role
+from registry.participants.models import Proposal, Role
 from registry.requests.models import Request
 
 
@@ -49,11 +50,17 @@ def _sections(request: HttpRequest) -> list[Section]:
     if user.works_for_operator:
         queue = reverse("home" if user.role == Role.DESK else "desk:queue")
         sections.append(Section(_("Desk"), queue, Application.objects.visible_to(user).open().count()))
+    awaited = (
+        Proposal.objects.visible_to(user).open()
+        if user.works_for_operator
+        else Period.objects.visible_to(user).undeclared()
+    )
     sections += [
         Section(_("Assets"), reverse("assets:list")),
         Section(_("Liens"), reverse("liens:list")),
         Section(_("Requests"), reverse("requests:list")),
         Section(_("Certificates"), reverse("certificates:list")),
+        Section(_("Reconciliation"), reverse("reconciliation:grid"), awaited.count()),
         Section(_("Files"), reverse("imports:list")),
         Section(_("Portfolios"), reverse("portfolios:list")),
         Section(_("Rates"), reverse("market:list")),

@@ -16,7 +16,11 @@ EVERY_MINUTE = (
     "registry.assets.services.mark_matured",
     "registry.notifications.services.dispatch",
     "registry.imports.jobs.resume",
+    "reconciliation.jobs.resume",
 )
+#: These find work once a day, or after an upload of rates.
+EVERY_QUARTER_HOUR = ("reconciliation.services.periods.control", "registry.valuations.services.store_daily_totals")
+MINUTES = dict.fromkeys(EVERY_MINUTE, 1) | dict.fromkeys(EVERY_QUARTER_HOUR, 15)
 SILENCE_ALLOWED = timedelta(minutes=3)
 
 
@@ -32,14 +36,14 @@ def install_schedules(**signal: Any) -> None:
     # After migrating to an earlier state, the table may not be there.
     if "apps" in signal and "django_q" not in signal["apps"].app_configs:
         return
-    for job in EVERY_MINUTE:
+    for job, minutes in MINUTES.items():
         Schedule.objects.update_or_create(
-            name=job, defaults={"func": job, "schedule_type": Schedule.MINUTES, "minutes": 1}
+            name=job, defaults={"func": job, "schedule_type": Schedule.MINUTES, "minutes": minutes}
         )
 
 
 def catch_up() -> None:
     """At start-up: sweep now, not at the first tick, and let only the new workers prove that they are alive."""
     Heartbeat.objects.all().delete()
-    for job in EVERY_MINUTE:
+    for job in MINUTES:
         async_task(job)

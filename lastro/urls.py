@@ -5,10 +5,12 @@ from django.views.i18n import set_language
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 
 import certificates.urls
+import reconciliation.urls
 import registry.admin
 import registry.urls
 from lastro import views
 from lastro.demo.book import sample_book
+from lastro.demo.reconciliation import sample_books
 from registry.kit.admin import site
 
 urlpatterns = [
@@ -18,12 +20,14 @@ urlpatterns = [
     path("logout/", login_not_required(LogoutView.as_view()), name="logout"),
     path("language/", login_not_required(set_language), name="set_language"),
     path("demo/sample.<slug:extension>", sample_book, name="sample_book"),
+    path("demo/portfolios/<uuid:pk>/books.xlsx", sample_books, name="sample_books"),
     path("admin/", site.urls),
     path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api_docs"),
     path("api/v1/schema/", SpectacularJSONAPIView.as_view(), name="schema"),
-    path("api/v1/", include(([*registry.urls.api.urls, *certificates.urls.api], "api"))),
+    path("api/v1/", include(([*registry.urls.api_routes, *certificates.urls.api, *reconciliation.urls.api], "api"))),
     path("", include(registry.urls)),
     path("", include(certificates.urls)),
+    path("", include(reconciliation.urls)),
 ]
 
 handler403 = views.forbidden

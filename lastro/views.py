@@ -18,7 +18,7 @@ from registry.kit.api import problems
 from registry.kit.http import is_htmx, problem_page, status_of, user_of
 from registry.market.views import reach
 from registry.notifications.models import Letter
-from registry.participants.models import Participant, Role
+from registry.participants.models import Participant, Proposal, Role
 from registry.requests.views.lists import Inbox
 
 
@@ -35,6 +35,7 @@ def home(request: HttpRequest) -> Any:
         "reach": reach(),
         "workers_are_alive": workers_are_alive(),
         "stuck_letters": Letter.objects.exclude(due_at=None).exclude(error="").count(),
+        "proposals": Proposal.objects.visible_to(user).open().select_related("participant"),
         "waiting": Participant.objects.exclude(status=Participant.Status.EXCLUDED).exclude(
             status=Participant.Status.ADMITTED, is_connected=True
         ),

@@ -1,7 +1,8 @@
 """Brazil's national business days, as ANBIMA lists them."""
 
-from bisect import bisect_left
-from collections.abc import Callable
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Collection
+from copy import copy
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache
@@ -84,6 +85,19 @@ class Calendar:
 
     def before(self, day: date) -> date:
         return self._days[bisect_left(self._days, day) - 1]
+
+    def after(self, day: date) -> date:
+        return self._days[bisect_right(self._days, day)]
+
+    def toggled(self, days: Collection[date]) -> "Calendar":
+        """As it would be if each of these weekdays were a holiday where it is not one, and the reverse."""
+        other = copy(self)
+        other.holidays = {day: self.holidays.get(day, "") for day in self.holidays.keys() ^ set(days)}
+        other._days = self._days.copy()
+        for day in days:
+            place = bisect_left(other._days, day)
+            other._days[place : place + self.is_business_day(day)] = [] if self.is_business_day(day) else [day]
+        return other
 
 
 calendar_of = cache(Calendar)

@@ -56,10 +56,15 @@ def accrue(series: Series, days: Iterable[date], percentage: Decimal, rules: Rul
     accumulated = Decimal(1)
     for day in days:
         annual = series.on(day)
-        daily = _daily_rate(annual, rules.daily_exponent, rules.daily_rate)
-        factor = rules.daily_product(1 + daily * percentage / 100)
+        daily, factor = daily_factor(annual, percentage, rules)
         accumulated = rules.daily_product(accumulated * factor)
         yield DailyRate(day, annual, daily, factor, accumulated)
+
+
+def daily_factor(annual: Decimal, percentage: Decimal, rules: Rules) -> tuple[Decimal, Decimal]:
+    """The daily rate, and its factor."""
+    daily = _daily_rate(annual, rules.daily_exponent, rules.daily_rate)
+    return daily, rules.daily_product(1 + daily * percentage / 100)
 
 
 @lru_cache(maxsize=8192)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 
 from phrases import Phrase
 from pricing.rounding import Rounding, round8, round9, trunc9, trunc16, unrounded
@@ -29,7 +30,7 @@ class Methodology(StrEnum):
     CERC = "cerc"
     CSDBR = "csdbr"
 
-    @property
+    @cached_property
     def rules(self) -> Rules:
         return _RULES[self]
 

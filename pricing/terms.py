@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+from functools import cached_property
 from typing import Self
 
 from phrases import Invalid, Phrase
@@ -35,11 +36,11 @@ class DayCount(StrEnum):
     BUSINESS_252 = "252E"
     CALENDAR_360 = "360E"
 
-    @property
+    @cached_property
     def year(self) -> int:
         return int(self.value[:3])
 
-    @property
+    @cached_property
     def counts_business_days(self) -> bool:
         return self.year == 252
 

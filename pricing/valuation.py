@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal, localcontext
 
 from phrases import Phrase, Problem
-from pricing.calendars import national
+from pricing.calendars import Calendar, national
 from pricing.factors import accrual_days, accrue, fixed_factor, floating_factor
 from pricing.rounding import WORKING_PRECISION, settle, trunc2, trunc8
 from pricing.series import Market, Series
@@ -33,12 +33,15 @@ class Valuation:
         return self.value - trunc2(self.terms.issue_value)
 
 
-def value(terms: Terms, on: date, market: Market) -> Valuation:
-    """Raises `MissingRate` for the first day that the series lacks. After maturity, the value stays as it was then."""
-    return curve(terms, [on], market)[0]
+def value(terms: Terms, on: date, market: Market, calendar: Calendar | None = None) -> Valuation:
+    """Raises `MissingRate` for the first day that the series lacks. After maturity, the value stays as it was then.
+
+    `calendar` is for asking what another one would give.
+    """
+    return curve(terms, [on], market, calendar)[0]
 
 
-def curve(terms: Terms, dates: Sequence[date], market: Market) -> list[Valuation]:
+def curve(terms: Terms, dates: Sequence[date], market: Market, calendar: Calendar | None = None) -> list[Valuation]:
     """The value on each of several dates, going through the daily rates once."""
     if min(dates) < terms.issue_date:
         raise Problem(
@@ -46,8 +49,10 @@ def curve(terms: Terms, dates: Sequence[date], market: Market) -> list[Valuation
         )
     series = _series(terms, market)
     with localcontext(WORKING_PRECISION):
-        days = list(accrue(series, _days_needed(terms, max(dates)), terms.percentage, terms.methodology.rules))
-        return [_value(terms, on, days, simulated=series.simulated) for on in dates]
+        days = list(
+            accrue(series, _days_needed(terms, max(dates), calendar), terms.percentage, terms.methodology.rules)
+        )
+        return [_value(terms, on, days, calendar, simulated=series.simulated) for on in dates]
 
 
 def latest_date(terms: Terms, today: date, market: Market) -> date:
@@ -61,17 +66,17 @@ def _series(terms: Terms, market: Market) -> Series:
     return (market.get(terms.index) if terms.is_floating else None) or Series(terms.index.value, {})
 
 
-def _days_needed(terms: Terms, on: date) -> list[date]:
+def _days_needed(terms: Terms, on: date, calendar: Calendar | None = None) -> list[date]:
     end = min(on, terms.maturity_date)
-    return accrual_days(terms, end, national(known_on=end)) if terms.is_floating else []
+    return accrual_days(terms, end, calendar or national(known_on=end)) if terms.is_floating else []
 
 
-def _value(terms: Terms, on: date, days: list[DailyRate], *, simulated: bool) -> Valuation:
+def _value(terms: Terms, on: date, days: list[DailyRate], calendar: Calendar | None, *, simulated: bool) -> Valuation:
     end = min(on, terms.maturity_date)
     accrued = bisect_left(days, end, key=lambda day: day.date) if end > terms.issue_date else 0
     working = Working(days=days[:accrued])
     face = working.given("VN", Phrase("Face value"), terms.face_value)
-    symbol, factor = _factor(terms, end, working)
+    symbol, factor = _factor(terms, end, calendar or national(known_on=end), working)
     if factor >= MAX_FACTOR:
         raise Problem("value_too_large", Phrase("The value is too large to compute exactly. Check the rate."))
     interest = working.step(
@@ -83,9 +88,8 @@ def _value(terms: Terms, on: date, days: list[DailyRate], *, simulated: bool) ->
     return Valuation(terms, on, unit_price, total, working, simulated)
 
 
-def _factor(terms: Terms, end: date, working: Working) -> tuple[str, Decimal]:
+def _factor(terms: Terms, end: date, calendar: Calendar, working: Working) -> tuple[str, Decimal]:
     """The whole interest factor, and its symbol in the working."""
-    calendar = national(known_on=end)
     if not terms.is_floating:
         return "FJ", fixed_factor(terms, end, calendar, working)
     symbol, floating = f"F{terms.index.value}", floating_factor(terms, working)

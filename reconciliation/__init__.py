@@ -1,1 +1,1 @@
-"""The place for monthly positions and their reconciliation. Lastro builds none yet."""
+"""Monthly positions, their comparison with a participant's own books, and the control of results (manual, §4.5)."""

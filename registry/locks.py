@@ -1,9 +1,9 @@
-"""PostgreSQL advisory locks, for what has no row to lock."""
+"""PostgreSQL advisory locks, for what has no row to lock; and a steady view, for what needs no lock."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from django.db import connection
+from django.db import connection, transaction
 
 
 def _call(function: str, name: str) -> object:
@@ -26,3 +26,13 @@ def claim(name: str) -> Iterator[bool]:
     finally:
         if taken:
             _call("pg_advisory_unlock", name)
+
+
+@contextmanager
+def one_snapshot() -> Iterator[None]:
+    """For several reads that must see a write made meanwhile whole or not at all."""
+    owns_transaction = not connection.in_atomic_block
+    with transaction.atomic():
+        if owns_transaction:
+            connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        yield

@@ -19,6 +19,8 @@ from registry.requests.api.routes import Requests
 from registry.requests.views import decisions, lists, registration, updates
 from registry.requests.views import liens as lien_requests
 from registry.valuations import views as valuations
+from registry.valuations.api import DailyTotals, PortfolioValuation
+from registry.valuations.portfolio_views import portfolio_value
 
 api = SimpleRouter(use_regex_path=False)
 api.register("requests", Requests, "request")
@@ -29,6 +31,9 @@ api.register("notifications", Notifications, "notification")
 api.register("imports", Imports, "import")
 api.register("portfolios", Portfolios, "portfolio")
 api.register("mandates", Mandates, "mandate")
+api.register("totals", DailyTotals, "total")
+
+api_routes = [*api.urls, path("portfolios/<uuid:pk>/valuation/", PortfolioValuation.as_view())]
 
 _SCREENS = {
     "requests": [
@@ -87,6 +92,7 @@ _SCREENS = {
         path("", participants.portfolio_list, name="list"),
         path("new/", participants.OpenPortfolio.as_view(), name="open"),
         path("<uuid:pk>/", participants.portfolio_detail, name="detail"),
+        path("<uuid:pk>/value/", portfolio_value, name="value"),
         path("<uuid:pk>/grant/", participants.GrantMandate.as_view(), name="grant"),
         path("mandates/<uuid:pk>/revoke/", participants.revoke_mandate, name="revoke"),
     ],

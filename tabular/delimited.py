@@ -49,7 +49,10 @@ def _rows(text: str, delimiter: str) -> Iterator[list[Cell]]:
     last_whole_line = 0
     try:
         for row in reader:
-            yield [_cell(cell) for cell in row]
+            whole = "".join(row)
+            # Most rows need only their spaces trimmed.
+            is_plain = whole.isascii() and "'" not in whole
+            yield [cell.strip() or None for cell in row] if is_plain else [_cell(cell) for cell in row]
             last_whole_line = reader.line_num
     except csv.Error:
         raise UnreadableFile(

@@ -15,12 +15,16 @@ _SPELLINGS = {
     ",": re.compile(r"[-+]?([1-9][0-9]{0,2}([. ][0-9]{3})+|[0-9]+|(?=,))(,[0-9]+)?"),
     ".": re.compile(r"[-+]?([1-9][0-9]{0,2}([, ][0-9]{3})+|[0-9]+|(?=\.))(\.[0-9]+)?"),
 }
+#: What programs write: no thousands, and not the three places that could be taken for them.
+_USUAL = re.compile(r"-?[0-9]+([.,])(?:[0-9]{1,2}|[0-9]{4,})")
 _SCIENTIFIC = re.compile(r"[-+]?[0-9]([.,][0-9]+)?E[-+][0-9]+", re.IGNORECASE)
 _TYPOGRAPHY = str.maketrans("\u00a0\u202f\u2009\u2212", "   -")
 
 
 def _readings(text: str) -> dict[str, Decimal]:
     """The number that `text` spells under each decimal mark that fits it."""
+    if usual := _USUAL.fullmatch(text):
+        return {usual[1]: Decimal(text.replace(",", "."))}
     bare = text.translate(_TYPOGRAPHY).removeprefix("R$").removesuffix("%").strip()
     return {
         mark: Decimal(re.sub(rf"[^-0-9{mark}]", "", bare).replace(",", "."))
@@ -57,13 +61,14 @@ class Number:
         value = self._value(cell, notation)
         if value.copy_abs() >= self.limit:
             raise BadCell(Phrase("The number must be below %(limit)s.", limit=self.limit))
-        if len(plain(value).partition(".")[2]) > self.places:
+        text = plain(value)
+        if len(text.partition(".")[2]) > self.places:
             if self.places == 0:
                 raise BadCell(Phrase("“%(text)s” is not a whole number.", text=quoted(cell)))
             raise BadCell(
                 Phrase("“%(text)s” has more than %(places)s decimal places.", text=quoted(cell), places=self.places)
             )
-        return Decimal(plain(value))
+        return Decimal(text)
 
     def _value(self, cell: Cell, notation: Notation) -> Decimal:
         if not self.is_percentage and (isinstance(cell, Percent) or str(cell).endswith("%")):

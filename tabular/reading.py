@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
+from itertools import compress, islice
 
 from phrases import Phrase
 from tabular import delimited, workbooks
@@ -18,6 +18,7 @@ from tabular.numbers import Number, decimal_marks
 HEADING_SEARCH_ROWS = 30
 
 _TOTAL = re.compile(r"(sub)?tota(l|is)\b|soma\b", re.IGNORECASE)
+_FIGURE = re.compile(r"(R\$)?[-\s0-9.,]+")
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Table:
 
 
 @dataclass
-class _Candidate:
+class Candidate:
     """One sheet, or one choice of delimiter, read as far as its headings."""
 
     name: str
@@ -56,29 +57,36 @@ def read_table(
     content: bytes, fields: Sequence[Field], *, also_known: Sequence[Field] = (), max_rows: int | None = None
 ) -> Table:
     """Find the headings of `fields`, and read the rows below them. `also_known` columns pass without a warning."""
-    if not content.strip():
-        raise UnreadableFile(Phrase("The file is empty."))
     found = _choose(content, [*also_known, *fields], [each for each in fields if each.required])
-    headings = _headings(found)
-    warnings = []
-    if unknown := [title for title, column in zip(found.titles, found.columns, strict=True) if title and not column]:
-        warnings.append(Phrase("These columns were ignored: %(columns)s.", columns=", ".join(map(quoted, unknown))))
-    rows = list(islice(_rows(found, warnings), None if max_rows is None else max_rows + 1))
-    if not rows:
+    table = table_of(found, fields, max_rows)
+    if not table.rows:
         raise UnreadableFile(Phrase("The file has headings, but no rows below them."))
+    if unknown := [title for title, column in zip(found.titles, found.columns, strict=True) if title and not column]:
+        ignored = Phrase("These columns were ignored: %(columns)s.", columns=", ".join(map(quoted, unknown)))
+        table.warnings.insert(0, ignored)
+    return table
+
+
+def table_of(found: Candidate, fields: Sequence[Field], max_rows: int | None) -> Table:
+    headings, warnings = _headings(found), list[Phrase]()
+    rows = list(islice(_rows(found, warnings), None if max_rows is None else max_rows + 1))
     if max_rows is not None and len(rows) > max_rows:
         raise UnreadableFile(Phrase("The file has more than %(limit)s rows. Split it.", limit=max_rows))
     return Table(headings, rows, _notations(fields, rows), warnings)
 
 
-def _choose(content: bytes, known: Sequence[Field], required: Sequence[Field]) -> _Candidate:
-    by_spelling = {spelling: each for each in known for spelling in each.spellings}
-    grids: Iterable[tuple[str, Iterable[list[Cell]]]]
+def grids_of(content: bytes) -> Iterable[tuple[str, Iterable[list[Cell]]]]:
+    """Each sheet, by its name; or a text under each delimiter, with none."""
+    if not content.strip():
+        raise UnreadableFile(Phrase("The file is empty."))
     if workbooks.is_workbook(content):
-        grids = workbooks.sheets(content).items()
-    else:
-        grids = [("", grid) for grid in delimited.grids(content)]
-    candidates = [found for name, grid in grids if (found := _find_headings(name, grid, by_spelling))]
+        return workbooks.sheets(content).items()
+    return [("", grid) for grid in delimited.grids(content)]
+
+
+def _choose(content: bytes, known: Sequence[Field], required: Sequence[Field]) -> Candidate:
+    by_spelling = {spelling: each for each in known for spelling in each.spellings}
+    candidates = [found for name, grid in grids_of(content) if (found := _find_headings(name, grid, by_spelling))]
     complete = [found for found in candidates if all(each in found.columns for each in required)]
     if len(names := {found.name for found in complete}) > 1:
         raise UnreadableFile(
@@ -98,7 +106,7 @@ def _choose(content: bytes, known: Sequence[Field], required: Sequence[Field]) -
     raise UnreadableFile(Phrase("These columns are missing: %(columns)s.", columns=", ".join(missing)))
 
 
-def _find_headings(name: str, grid: Iterable[list[Cell]], by_spelling: dict[str, Field]) -> _Candidate | None:
+def _find_headings(name: str, grid: Iterable[list[Cell]], by_spelling: dict[str, Field]) -> Candidate | None:
     rows = enumerate(grid, start=1)
     # A title may happen to be a field's name; a row of headings has most of them.
     enough = max(2, len({each.name for each in by_spelling.values() if each.required}) // 3)
@@ -108,13 +116,13 @@ def _find_headings(name: str, grid: Iterable[list[Cell]], by_spelling: dict[str,
             titles = [as_text(cell) for cell in cells]
             while titles and not titles[-1]:
                 titles.pop()
-            found = _Candidate(name, titles, [by_spelling.get(fold(title)) for title in titles], rows)
+            found = Candidate(name, titles, [by_spelling.get(fold(title)) for title in titles], rows)
             if found.score >= enough:
                 return found
     return None
 
 
-def _headings(found: _Candidate) -> dict[str, str]:
+def _headings(found: Candidate) -> dict[str, str]:
     headings: dict[str, str] = {}
     for title, column in zip(found.titles, found.columns, strict=True):
         if column and column.name in headings:
@@ -130,22 +138,28 @@ def _headings(found: _Candidate) -> dict[str, str]:
     return headings
 
 
-def _rows(found: _Candidate, warnings: list[Phrase]) -> Iterator[Row]:
+def _rows(found: Candidate, warnings: list[Phrase]) -> Iterator[Row]:
     width = len(found.titles)
     is_text = not found.name
+    titles, few = [title for title in found.titles if title], max(2, found.score // 2)
+    names = [column.name if column else "" for column in found.columns]
     for number, cells in found.body:
         filled = [cell for cell in cells if cell is not None]
         # Printed reports repeat their headings on every page.
-        if not filled or filled == [title for title in found.titles if title]:
+        if not filled or filled == titles:
             continue
-        if len(filled) <= max(2, found.score // 2) and _TOTAL.match(as_text(filled[0])):
+        if len(filled) < max(width, few + 1) and _is_total(filled, few):
             warnings.append(Phrase("Row %(row)s is a total, and was passed over.", row=str(number)))
             continue
         defect = None
         if is_text and any(cell is not None for cell in cells[width:]):
             defect = Phrase("The row has more cells than there are headings. Is there a stray separator in it?")
-        named = {column.name: cell for column, cell in zip(found.columns, cells, strict=False) if column}
-        yield Row(number, named, defect)
+        yield Row(number, dict(compress(zip(names, cells, strict=False), names)), defect)
+
+
+def _is_total(filled: Sequence[Cell], few: int) -> bool:
+    label, *others = map(as_text, filled)
+    return bool(_TOTAL.match(label)) and (len(filled) <= few or all(map(_FIGURE.fullmatch, others)))
 
 
 def _notations(fields: Sequence[Field], rows: list[Row]) -> dict[str, Notation]:

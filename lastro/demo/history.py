@@ -10,6 +10,7 @@ from django.utils import timezone
 from lastro.demo import book, cast
 from lastro.demo.book import Deposit
 from lastro.demo.liens import Cases
+from lastro.demo.reconciliation import declare_in_passing
 from lastro.demo.stage import Stage
 from phrases.formats import SAO_PAULO
 from registry.assets.services import mark_matured
@@ -53,6 +54,8 @@ def play() -> None:
                 cases.months_ago(day)
             elif day == days[-4]:
                 cases.weeks_ago(day)
+            if day.day <= 8 or day.day >= 24:
+                declare_in_passing(story, day)
         story.catch_up_on_news()
         story.last_day(last)
         cases.last_day(last)

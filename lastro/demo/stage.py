@@ -4,6 +4,7 @@ from datetime import date, datetime, time
 from random import Random
 
 import time_machine
+from django.utils import timezone
 
 from lastro.demo import cast
 from phrases.formats import SAO_PAULO
@@ -19,6 +20,7 @@ class Stage:
     def __init__(self, clock: time_machine.Traveller) -> None:
         self.clock = clock
         self.chance = Random(2026)
+        self.this_month = timezone.localdate().replace(day=1)
 
     def at(self, day: date, hour: int) -> None:
         self.clock.move_to(datetime.combine(day, time(hour, self.chance.randrange(60)), SAO_PAULO).timestamp())

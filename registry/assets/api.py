@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
@@ -12,6 +13,7 @@ from registry.assets.layout import FIELDS
 from registry.assets.models import Asset
 from registry.kit.api.layouts import Amount, described
 from registry.kit.api.views import Resource
+from registry.kit.forms import DateField
 from registry.liens.models import with_encumbered
 from registry.market.queries import current_market
 from registry.valuations.queries import latest_value
@@ -47,6 +49,9 @@ class AssetSerializer(TermsSerializer, StandingSerializer):
 
 class ValuationQuerySerializer(serializers.Serializer[Any]):
     on = serializers.DateField(required=False, help_text="By default, the latest date that the rates can value.")
+
+    def validate_on(self, on: date) -> date:
+        return DateField().clean(on.isoformat())  # type: ignore[no-any-return]
 
 
 class ValuationSerializer(serializers.Serializer[Any]):

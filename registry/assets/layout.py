@@ -76,6 +76,12 @@ _MANUAL_ORDER = """
     rate day_count early_redemption early_redemption_from early_redemption_yield payment quantity methodology
 """
 FIELDS = {name: _BY_NAME[name] for name in _MANUAL_ORDER.split()}
+_OF_TERMS, _OF_THE_REST = ([each.name for each in fields] for fields in (TERMS_FIELDS, (*_OWN_FIELDS, _HOLDER)))
+_CODES = {
+    name: {code.value: code for code in each.type.options}
+    for name, each in FIELDS.items()
+    if isinstance(each.type, Code)
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,6 +118,16 @@ class Registration:
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
         return cls.read(stored, STRICT, Methodology(stored["methodology"]))
+
+    @classmethod
+    def from_columns(cls, row: Mapping[str, Any]) -> Self:
+        """Of an asset's row. It was checked when it was written, and a whole portfolio is too many to check again."""
+        registration, terms = object.__new__(cls), object.__new__(Terms)
+        for values, names in ((vars(terms), _OF_TERMS), (vars(registration), _OF_THE_REST)):
+            for name in names:
+                values[name] = _CODES[name].get(row[name]) if name in _CODES else row[name]
+        vars(registration)["terms"] = terms
+        return registration
 
     @classmethod
     def read(

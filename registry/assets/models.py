@@ -73,6 +73,7 @@ class Asset(Recorded):
     #: Whether the journal has its maturity yet.
     matured = models.BooleanField(default=False, editable=False)
     closed_on = models.DateField(_("closed on"), null=True)
+    last_redeemed_on = models.DateField(_("last redeemed in part on"), null=True)
     #: Enforcement can split an asset. Its parts share the identifier, and each has its own holder and liens.
     part = models.PositiveIntegerField(_("part"), default=1)
     origin = models.ForeignKey("self", models.PROTECT, verbose_name=_("split from"), related_name="parts", null=True)

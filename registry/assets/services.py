@@ -50,8 +50,8 @@ def lock(asset_ids: Iterable[UUID]) -> None:
     list(Asset.objects.filter(pk__in=asset_ids).order_by("pk").select_for_update(no_key=True).values_list("pk"))
 
 
-def restate(asset: Asset, registration: Registration, event: Event) -> None:
-    values = Asset.columns_of(registration)
+def restate(asset: Asset, registration: Registration, event: Event, **more: object) -> None:
+    values = Asset.columns_of(registration) | more
     values["matured"] = asset.matured and registration.terms.maturity_date <= timezone.localdate()
     if registration.identity != asset.identity:
         # Under a code of its own, a part is an asset like any other.
@@ -66,9 +66,9 @@ def restate(asset: Asset, registration: Registration, event: Event) -> None:
     asset.registration = registration
 
 
-def reduce(asset: Asset, amount: Decimal, event: Event) -> None:
+def reduce(asset: Asset, amount: Decimal, event: Event, **more: object) -> None:
     rest = asset.terms.portion(asset.issue_value - amount)
-    restate(asset, replace(asset.registration, terms=rest), event)
+    restate(asset, replace(asset.registration, terms=rest), event, **more)
 
 
 def close(asset: Asset, status: Asset.Status, on: date, event: Event) -> None:

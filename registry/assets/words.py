@@ -1,11 +1,12 @@
 """Terms in words, for whoever must check them at a glance."""
 
 from collections.abc import Collection, Mapping
+from datetime import date
 from enum import StrEnum
 from typing import Any
 
 from phrases import Phrase
-from phrases.formats import money, number
+from phrases.formats import day, money, number
 from pricing import DayCount, Index, Kind, Payment, Terms
 from registry.assets.layout import FIELDS, Answer, Nature, RedemptionYield, Registration
 from registry.documents import punctuated
@@ -91,7 +92,10 @@ def particulars(registration: Registration, without: Collection[str] = ()) -> li
 
 def asset_changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[Change]:
     """Of a journal entry."""
-    return changes(FIELDS.values(), before, after) if before else []
+    if not before:
+        return []
+    dates = (date.fromisoformat(after[name]) for name in ("last_redeemed_on", "closed_on") if after.get(name))
+    return [*changes(FIELDS.values(), before, after), *(Change(Phrase("Date"), None, day(each)) for each in dates)]
 
 
 HINTS = {

@@ -1,9 +1,20 @@
 import hashlib
+import zlib
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from registry.journal.models import Recorded
+
+
+class CompressedField(models.BinaryField[bytes, bytes]):
+    """A large table is stored faster this way than if PostgreSQL were sent it whole."""
+
+    def get_prep_value(self, value: bytes) -> bytes:
+        return zlib.compress(value, level=1)
+
+    def from_db_value(self, value: bytes, *context: object) -> bytes:
+        return zlib.decompress(value)
 
 
 class AttachmentManager(models.Manager["Attachment"]):
@@ -16,7 +27,7 @@ class Attachment(Recorded):
 
     name = models.CharField(_("name"), max_length=200)
     sha256 = models.CharField("SHA-256", max_length=64)
-    content = models.BinaryField()
+    content = CompressedField()
 
     objects = AttachmentManager()
 
@@ -30,5 +41,8 @@ class Attachment(Recorded):
 
     def is_intact(self) -> bool:
         # Not through `self.content`, which would keep every file of a long check in memory.
-        content = Attachment.objects.values_list("content", flat=True).get(pk=self.pk)
+        try:
+            content = Attachment.objects.values_list("content", flat=True).get(pk=self.pk)
+        except zlib.error:
+            return False
         return hashlib.sha256(content).hexdigest() == self.sha256

@@ -11,21 +11,24 @@ from registry.journal.services import Actor, Event
 MAX_MEGABYTES = 20
 
 
-def too_large() -> Invalid:
-    return Invalid({"file": Phrase("The file is larger than %(limit)s MB.", limit=MAX_MEGABYTES)})
+def too_large(megabytes: int = MAX_MEGABYTES) -> Invalid:
+    return Invalid({"file": Phrase("The file is larger than %(limit)s MB.", limit=megabytes)})
 
 
-def content_of(file: "File[bytes]") -> bytes:
-    if file.size > MAX_MEGABYTES * 2**20:
-        raise too_large()
+def content_of(file: "File[bytes]", megabytes: int = MAX_MEGABYTES) -> bytes:
+    if file.size > megabytes * 2**20:
+        raise too_large(megabytes)
     if not (content := file.read()):
         raise Invalid({"file": Phrase("The file is empty.")})
     return bytes(content)
 
 
-def store(*, by: Actor, file: "File[bytes]") -> Attachment:
-    content = content_of(file)
-    attachment = Attachment(
-        name=inputs.file_name(file.name or ""), sha256=hashlib.sha256(content).hexdigest(), content=content
-    )
+def store(*, by: Actor, file: "File[bytes]", megabytes: int = MAX_MEGABYTES) -> Attachment:
+    """An upload, from its start: a selection may cite several orders with one file."""
+    file.seek(0)
+    return keep(by, inputs.file_name(file.name or ""), content_of(file, megabytes))
+
+
+def keep(by: Actor | None, name: str, content: bytes) -> Attachment:
+    attachment = Attachment(name=name, sha256=hashlib.sha256(content).hexdigest(), content=content)
     return journal.create(attachment, Event("attachment.stored", by))

@@ -104,6 +104,10 @@ class Entry(models.Model):
     class Meta:
         verbose_name = _("journal entry")
         verbose_name_plural = _("journal entries")
+        indexes = [
+            models.Index(fields=["portfolio_id", "effective_at"], name="entry_by_portfolio"),
+            models.Index(fields=["effective_at"], condition=models.Q(action="asset.moved"), name="entry_of_a_move"),
+        ]
         # Two writers that did not lock the record cannot both extend its chain.
         constraints = [models.UniqueConstraint(fields=["subject_id", "revision"], name="one_entry_per_revision")]
 

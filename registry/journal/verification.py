@@ -7,10 +7,10 @@ from typing import Any
 from uuid import UUID
 
 from django.apps import apps
-from django.db import connection, transaction
 
 from phrases import Phrase
 from registry.journal.models import Entry, Recorded
+from registry.locks import one_snapshot
 
 _CHUNK = 2000
 
@@ -26,11 +26,7 @@ class Report:
 
 
 def verify() -> Report:
-    owns_transaction = not connection.in_atomic_block
-    with transaction.atomic():
-        if owns_transaction:
-            # One snapshot, so that a write made meanwhile is seen whole or not at all.
-            connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+    with one_snapshot():
         report = Report(entries=Entry.objects.count())
         orphans = Entry.objects.all()
         for model in apps.get_models():

@@ -49,7 +49,7 @@ def download(name: str, extension: str, headings: Sequence[str], rows: Iterable[
 def send(attachment: Attachment, content_type: str = "application/octet-stream") -> HttpResponse:
     """Always as a download: what a user uploaded must not run as a page of ours."""
     disposition = content_disposition_header(True, attachment.name) or ""
-    return HttpResponse(bytes(attachment.content), content_type, headers={"Content-Disposition": disposition})
+    return HttpResponse(attachment.content, content_type, headers={"Content-Disposition": disposition})
 
 
 def problem_page(request: HttpRequest, problem: Problem) -> HttpResponse:

@@ -1,12 +1,14 @@
 """Forms made from a layout's fields. What is typed passes as text to the one reader that the API uses too."""
 
 from collections.abc import Collection, Iterable, Mapping
+from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from phrases import formats
+from phrases.formats import plain
 from registry.assets import words
 from registry.documents import Document, punctuated
 from registry.inputs import Paragraph
@@ -42,7 +44,7 @@ def as_typed(field: Field, stored: object) -> str:
         case Day():
             return formats.day(field.type.read(str(stored), STRICT))
         case Number(places) if places:
-            value = field.type.read(str(stored), STRICT)
+            value = Decimal(plain(Decimal(str(stored))))
             # Three places could be taken for thousands.
             return formats.number(value, 4 if value.as_tuple().exponent == -3 else 2)
         case _:

@@ -75,7 +75,8 @@ class Timeline:
         ]
 
     def of_liens(self, liens: Sequence[Lien], *, named: bool = False) -> list[Moment]:
-        steps = steps_of(liens)
+        """Of one asset."""
+        steps = steps_of(liens[0].asset_id) if liens else {}
         return [
             Moment(
                 step.entry,

@@ -40,7 +40,7 @@ class LienSerializer(serializers.ModelSerializer[Lien]):
     rank = serializers.IntegerField(allow_null=True, help_text="Its place among the liens in force.")
     covered = Amount(help_text="What the liens ahead of it leave of the issue value, up to its amount.")
     cover = serializers.SerializerMethodField(help_text="What `covered` is worth, on the latest date with rates.")
-    asset_terms = serializers.SerializerMethodField()
+    asset_terms = serializers.SerializerMethodField(help_text="While the lien is in force.")
 
     class Meta:
         model = Lien
@@ -58,9 +58,9 @@ class LienSerializer(serializers.ModelSerializer[Lien]):
         valuation = cover_value(lien, self.market)
         return valuation and CoverSerializer(valuation).data
 
-    @extend_schema_field(TermsSerializer)
-    def get_asset_terms(self, lien: Lien) -> dict[str, Any]:
-        return lien.asset.registration.to_json()
+    @extend_schema_field(TermsSerializer(allow_null=True))
+    def get_asset_terms(self, lien: Lien) -> dict[str, Any] | None:
+        return lien.asset.registration.to_json() if lien.is_active else None
 
 
 class OrderSerializer(serializers.ModelSerializer[Order]):
@@ -104,7 +104,9 @@ class Liens(Resource):
     def history(self, request: Call, pk: str) -> Response:
         """Oldest first, on one page."""
         lien = self.get_object()
-        return Response({"results": StepSerializer(history.steps_of([lien])[lien.pk], many=True).data, "next": None})
+        return Response(
+            {"results": StepSerializer(history.steps_of(lien.asset_id)[lien.pk], many=True).data, "next": None}
+        )
 
     @extend_schema(responses=FILE)
     @action(["GET"], detail=True, url_path="orders/<uuid:order_id>", parser_classes=[MultiPartParser])

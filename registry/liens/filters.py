@@ -6,6 +6,7 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from registry import documents
+from registry.assets.models import Asset
 from registry.kit.filters import Filters, choice_filter, search_filter
 from registry.kit.http import user_of
 from registry.liens.layout import Kind
@@ -23,8 +24,13 @@ class LienFilters(Filters):
     asset = django_filters.UUIDFilter(label=_("Asset"), field_name="asset_id", widget=forms.HiddenInput)
 
     def search(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
-        for word in map(fold, text.split()):
-            rows = rows.filter(Q(search_text__contains=word) | Q(asset__search_text__contains=word))
+        # A former creditor must not learn who holds the asset now.
+        known = Q(status=Lien.Status.ACTIVE) | Q(asset__in=Asset.objects.visible_to(user_of(self.request)))
+        for word in text.split():
+            of_asset = Q(asset__identifier_key__contains=word.casefold()) | known & Q(
+                asset__search_text__contains=fold(word)
+            )
+            rows = rows.filter(Q(search_text__contains=fold(word)) | of_asset)
         return rows
 
     def on_side(self, rows: QuerySet[Any], name: str, side: str) -> QuerySet[Any]:

@@ -71,7 +71,7 @@ class LienList(ListScreen):
 def lien_detail(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = user_of(request)
     lien = Lien.objects.ranked().select_related("asset__portfolio__agent").get_for(user, pk)
-    # A creditor sees its lien and what it covers, and nothing else of the portfolio.
+    # A creditor sees its lien and what it covers, and nothing else of the portfolio. Once it ends, only the lien.
     sees_asset = Asset.objects.visible_to(user).filter(pk=lien.asset_id).exists()
     acts = sees_asset and (user.can_request or user.is_staff)
     context = {
@@ -80,8 +80,10 @@ def lien_detail(request: HttpRequest, pk: UUID) -> HttpResponse:
         "worth": cover_value(lien, current_market()),
         "sees_asset": sees_asset,
         "may_change": acts and lien.is_active and rules.may_change(user, lien),
+        "shows_asset": sees_asset or lien.is_active,
         "may_certify": user.can_request and (sees_asset or lien.is_active),
-        "orders": history.orders_of(lien),
+        "orders": (cited := history.orders_of(lien)),
+        "attachable": [each for each in cited if orders.may_attach(user, each)],
         "petitions": Petition.objects.visible_to(user).filter(lien=lien).order_by("logged_at"),
         "pending": Request.objects.visible_to(user).pending().filter(lien=lien).order_by("created_at"),
         "timeline": Timeline(user).of_liens([lien]),

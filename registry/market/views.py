@@ -1,3 +1,4 @@
+from itertools import islice
 from typing import Any
 
 from django import forms
@@ -14,12 +15,12 @@ from pricing.series import SERIES_NAMES
 from pricing.series_files import read_series
 from registry.kit.forms import ServiceForm
 from registry.market.models import RateLoad
-from registry.market.queries import current_market
+from registry.market.queries import corrections, current_market
 from registry.market.services import load_series
 from registry.participants.models import Role
 from tabular.errors import UnreadableFile
 
-LOADS_SHOWN = 20
+LOADS_SHOWN, CORRECTIONS_SHOWN = 20, 200
 
 
 class SeriesForm(forms.Form):
@@ -52,7 +53,11 @@ def reach() -> list[dict[str, Any]]:
 
 def series_list(request: HttpRequest) -> HttpResponse:
     loads = RateLoad.objects.defer("rates").order_by("-loaded_at")[:LOADS_SHOWN]
-    return render(request, "market/list.html", {"reach": reach(), "loads": loads})
+    return render(
+        request,
+        "market/list.html",
+        {"reach": reach(), "loads": loads, "corrections": list(islice(corrections(), CORRECTIONS_SHOWN))},
+    )
 
 
 class UploadSeries(ServiceForm[SeriesForm]):

@@ -60,5 +60,5 @@ def _message(letter: Letter) -> EmailMessage:
     }
     message = EmailMessage(letter.subject, letter.body, to=[letter.to], headers=headers)
     if letter.attachment:
-        message.attach(letter.attachment.name, bytes(letter.attachment.content))
+        message.attach(letter.attachment.name, letter.attachment.content)
     return message

@@ -1,7 +1,7 @@
 """Who hears of a journal entry, and in what words."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 from uuid import UUID
 
@@ -16,7 +16,8 @@ from registry.journal.models import Entry
 from registry.liens.models import Action as LienAction
 from registry.liens.models import Lien, Order, Petition
 from registry.liens.services import petitions
-from registry.participants.models import Participant, Portfolio
+from registry.participants.models import Participant, Portfolio, Proposal
+from registry.participants.services import directory, sanctions
 from registry.requests.models import Action, Request
 
 
@@ -42,23 +43,13 @@ _OF_REQUESTS: dict[str, Phrase] = {
     Action.FAILED: Phrase("A request about %(asset)s could not be carried out."),
 }
 
-ACTIONS = [
-    *_OF_REQUESTS,
-    *LienAction,
-    *(set(AssetAction) - {AssetAction.REGISTERED}),
-    petitions.LOGGED,
-    petitions.DECLINED,
-]
 
-
-def news_of(entries: Sequence[Entry]) -> Iterator[News]:
-    def about(model: type[Request | Asset | Lien | Petition]) -> list[Entry]:
-        return [each for each in entries if each.subject_type == model._meta.label_lower]
-
-    yield from _of_requests(about(Request))
-    yield from _of_orders(about(Lien))
-    yield from _to_creditors([*about(Lien), *about(Asset)])
-    yield from _of_petitions(about(Petition))
+def news_of(entry_ids: Collection[int]) -> Iterator[News]:
+    actions = [action for each in LISTENERS.values() for action in each]
+    entries = list(Entry.objects.filter(pk__in=entry_ids, action__in=actions).order_by("pk"))
+    for listener, heard in LISTENERS.items():
+        if own := [each for each in entries if each.action in heard]:
+            yield from listener(own)
 
 
 def _of_requests(entries: list[Entry]) -> Iterator[News]:
@@ -159,6 +150,20 @@ def _of_petitions(entries: list[Entry]) -> Iterator[News]:
         yield News(hearer.pk, entry, str(entry.subject_id), phrase, *_lien_paths(lien.pk))
 
 
+def _of_sanctions(entries: list[Entry]) -> Iterator[News]:
+    home = reverse("home")
+    for entry in entries:
+        if entry.action == sanctions.PROPOSED:
+            hearer = Participant.objects.get(kind=Participant.Kind.OPERATOR).pk
+            name = Proposal.objects.get(pk=entry.subject_id).participant.name
+            phrase = Phrase("A sanction against %(name)s awaits your decision.", name=name)
+        elif entry.action == directory.SUSPEND.action:
+            hearer, phrase = entry.subject_id, Phrase("Your institution is suspended: %(reason)s", reason=entry.reason)
+        else:
+            hearer, phrase = entry.subject_id, Phrase("Your institution is reinstated: %(reason)s", reason=entry.reason)
+        yield News(hearer, entry, str(entry.subject_id), phrase, home, home)
+
+
 def _event(entry: Entry) -> Phrase:
     """The action's label, to be translated when it is read."""
     with translation.override(None):
@@ -167,3 +172,13 @@ def _event(entry: Entry) -> Phrase:
 
 def _lien_paths(lien_id: UUID) -> tuple[str, str]:
     return reverse("liens:detail", args=[lien_id]), reverse("liens:list")
+
+
+#: The actions that each reads. An app above the registry adds its own when it starts.
+LISTENERS: dict[Callable[[list[Entry]], Iterator[News]], Collection[str]] = {
+    _of_requests: list(_OF_REQUESTS),
+    _of_orders: LienAction.values,
+    _to_creditors: {*LienAction, *AssetAction} - {AssetAction.REGISTERED},
+    _of_petitions: (petitions.LOGGED, petitions.DECLINED),
+    _of_sanctions: (sanctions.PROPOSED, directory.SUSPEND.action, directory.REINSTATE.action),
+}

@@ -10,10 +10,9 @@ from django.utils import timezone, translation
 
 from phrases import Phrase
 from registry import locks
-from registry.journal.models import Entry
 from registry.notifications import mail
 from registry.notifications.models import Backlog, Notification
-from registry.notifications.news import ACTIONS, News, news_of
+from registry.notifications.news import News, news_of
 from registry.participants.models import Role, User
 
 _CHUNK = 2000
@@ -32,7 +31,7 @@ def _advance() -> bool:
     locks.hold("notifications")
     ids = list(Backlog.objects.order_by("pk").values_list("pk", flat=True)[:_CHUNK])
     if ids:
-        _tell(news_of(list(Entry.objects.filter(pk__in=ids, action__in=ACTIONS).order_by("pk"))))
+        _tell(news_of(ids))
         Backlog.objects.filter(pk__in=ids).delete()
     else:
         # Only now is each count whole.

@@ -25,7 +25,9 @@ def portfolio_list(request: HttpRequest) -> HttpResponse:
     mandates = Mandate.objects.visible_to(user).in_force().select_related("provider")
     rows = Portfolio.objects.visible_to(user).select_related("agent").prefetch_related(Prefetch("mandates", mandates))
     totals = Asset.objects.visible_to(user).totals_by_portfolio()
-    return render(request, "portfolios/list.html", {"portfolios": [(each, totals.get(each.pk)) for each in rows]})
+    consulted = set(Portfolio.objects.open_to(user, Function.CONSULT).values_list("pk", flat=True))
+    context = {"portfolios": [(each, totals.get(each.pk)) for each in rows], "consulted": consulted}
+    return render(request, "portfolios/list.html", context)
 
 
 def portfolio_detail(request: HttpRequest, pk: UUID) -> HttpResponse:

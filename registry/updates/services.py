@@ -43,7 +43,7 @@ def redeem_early(asset: Asset, amount: Decimal, on: date, act: Act) -> None:
         message = Phrase("Redeem whole units: a multiple of %(value)s.", value=Money(asset.face_value))
         raise Invalid({"amount": message})
     else:
-        assets.reduce(asset, amount, act.event(Action.REDEEMED_IN_PART))
+        assets.reduce(asset, amount, act.event(Action.REDEEMED_IN_PART), last_redeemed_on=on)
 
 
 def pay(asset: Asset, on: date, act: Act) -> None:

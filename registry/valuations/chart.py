@@ -1,17 +1,24 @@
 """Lays out a value curve for an SVG template. Floats place pixels here; every label is exact."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from phrases import formats
-from pricing import Valuation
 
 WIDTH, HEIGHT = 760, 250
 _RIGHT, _TOP, _BOTTOM = WIDTH - 16, 12, HEIGHT - 28
 _PIXELS_PER_CHARACTER = 7
+
+
+class Point(Protocol):
+    @property
+    def date(self) -> datetime.date: ...
+    @property
+    def value(self) -> Decimal: ...
 
 
 class Mark(NamedTuple):
@@ -27,7 +34,7 @@ class Chart:
     dates: list[Mark]
     line: str
     points: list[Mark]
-    chosen: Mark
+    chosen: Mark | None
     width: int = WIDTH
     height: int = HEIGHT
     right: int = _RIGHT
@@ -35,7 +42,7 @@ class Chart:
     bottom: int = _BOTTOM
 
 
-def lay_out(curve: Sequence[Valuation], chosen: Valuation) -> Chart | None:
+def lay_out(curve: Sequence[Point], chosen: Point | None) -> Chart | None:
     first, last = curve[0].date, curve[-1].date
     span = (last - first).days
     if not span:
@@ -50,7 +57,7 @@ def lay_out(curve: Sequence[Valuation], chosen: Valuation) -> Chart | None:
     def y(amount: Decimal) -> float:
         return _BOTTOM - (_BOTTOM - _TOP) * float((amount - levels[0]) / (levels[-1] - levels[0]))
 
-    def mark(point: Valuation) -> Mark:
+    def mark(point: Point) -> Mark:
         label = f"{formats.day(point.date)}: {formats.money(point.value)}"
         return Mark(round(x(point.date)), round(y(point.value)), label)
 
@@ -61,7 +68,7 @@ def lay_out(curve: Sequence[Valuation], chosen: Valuation) -> Chart | None:
         dates=[Mark(round(x(day)), HEIGHT - 8, formats.day(day)) for day in days],
         line=" ".join(f"{x(point.date):.1f},{y(point.value):.1f}" for point in curve),
         points=[mark(point) for point in curve],
-        chosen=mark(chosen),
+        chosen=mark(chosen) if chosen else None,
     )
 
 

@@ -32,7 +32,7 @@ def test_from_pledge_to_authorization_certificate_public_check_and_release(sign_
     creditor.get_by_role("link", name="Emitir certidão").click()
     creditor.get_by_role("button", name="Emitir certidão").click()
     with creditor.expect_download() as download:
-        creditor.get_by_role("link", name="Baixar o PDF").click()
+        creditor.get_by_role("link", name="Salvar o PDF").click()
     download.value.save_as(original := tmp_path / "original.pdf")
     (forged := tmp_path / "forged.pdf").write_bytes(original.read_bytes() + b" ")
 

@@ -46,11 +46,13 @@ def test_it_says_in_portuguese_what_the_record_says(world, asset, lien, clock):
     for expected in (
         "Registry operator",
         "A pedido de Rival S.A., CNPJ ZZ.RIV.AL1",
-        "em 03/03/2026 às 14:30:15, horário de Brasília, sobre o ativo CDB A-1, abaixo descrito, recaíam 2 ônus vigentes.",
+        "em 03/03/2026 às 14:30:15, horário de São Paulo, sobre o ativo CDB A-1, abaixo descrito, "
+        "recaíam 2 ônus vigentes.",
         "Originador (titular) CPF 000.000.118-00",
         "Ônus nº 1 · Penhor Vigente · 1º grau Credor Łukasz & <Søn>, CNPJ",
         "Ônus baixado em parte. Valor onerado: de R$ 600,00 para R$ 500,00. Motivo: Amortização.",
-        "Ônus nº 2 · Ordem judicial Vigente · 2º grau Valor onerado R$ 1.000,00 Coberto, após os graus anteriores R$ 500,00",
+        "Ônus nº 2 · Ordem judicial Vigente · 2º grau Valor onerado R$ 1.000,00 "
+        "Coberto, após os graus anteriores R$ 500,00",
         "Por ordem no processo C-1 · Vara Única.",
         "Página 2 de 2",
         "autoassinado",
@@ -93,3 +95,21 @@ def test_numbers_have_no_gaps_and_begin_again_each_year(world, asset, certificat
     assert obtain(world.agent, asset).number == "000002/2026"
     clock("2027-01-04 10:00")
     assert obtain(world.agent, asset).number == "000001/2027"
+
+
+def test_its_history_has_the_ranks_dates_parts_and_amounts_that_a_court_would_ask_for(world, asset, lien):
+    second = world.pledge(asset, amount="100").lien
+    world.amend(second, rank=1)
+    world.enforce(second)
+    world.update(asset, "early_redemption", amount="50", date="2026-02-02")
+    world.order(asset, amount="50000")
+    text = text_of(obtain(world.agent, asset))
+    for expected in (
+        "Ônus constituído. Valor onerado: R$ 600,00. Grau: 1.",
+        "outro ônus. Grau: de 1 para 2.",
+        "Ônus excutido. Grau: 1.",
+        "2ª parcela, de R$ 100,00, em nome de CNPJ ZZ.RIV.AL1",
+        "para R$ 850,00. Data: 02/02/2026.",
+        "Valor da obrigação R$ 50.000,00",
+    ):
+        assert expected in text

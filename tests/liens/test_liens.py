@@ -120,6 +120,8 @@ def test_a_release_frees_its_part_and_moves_the_others_up(world, asset):
         ("amend", {"amount": "399"}),
         ("amend", {"creditor_document": COMPANY}),
         ("amend", {"rank": 2}),
+        ("amend", {"contract": "Another"}),
+        ("amend", {"guarantor_document": COMPANY}),
         ("amend", {"ends_on": "2030-01-01"}),
         ("amend", {"ends_on": None}),
         ("amend", {"obligation_amount": "1"}),
@@ -235,3 +237,22 @@ def test_a_third_partys_request_releases_nothing_until_the_agent_does(world, ass
     assert (fresh(declined).status, fresh(met).status) == ("declined", "met")
     with refused("petition_closed"):
         petitions.decline(by=world.agent, petition_id=met.pk, reason="Too late.")
+
+
+def test_a_new_creditor_does_not_inherit_the_old_ones_name(world, asset):
+    lien = world.pledge(asset, creditor_name="Rival").lien
+    world.authorize(world.amend(lien, world.provider, creditor_document=COMPANY, creditor_name="Rival"))
+    assert fresh(lien).creditor_name == "Rival"
+    world.authorize(world.amend(lien, world.provider, creditor_document=RIVAL))
+    assert fresh(lien).creditor_name == ""
+
+
+@pytest.mark.parametrize("amount", ["400", "1000"])
+def test_silence_does_not_undo_an_enforcement(world, asset, amount):
+    world.enforce(world.pledge(asset, amount=amount).lien)
+    taken = Asset.objects.get(holder_document=RIVAL)
+    assert (
+        world.update(taken, "holder_change", world.provider, holder_document=PERSON, ground="correction").deadline
+        is None
+    )
+    assert world.update(taken, "cancellation", world.provider).deadline is None

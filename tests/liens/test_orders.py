@@ -8,7 +8,7 @@ from registry.journal.verification import verify
 from registry.liens.models import Lien, Order
 from registry.liens.services import orders
 from registry.participants.services import directory
-from registry.requests.services.changes import block_holder
+from registry.requests.services.changes import block_holder, request_changes
 from tests.world import COMPANY, OTHER_PERSON, PERSON, RIVAL, fresh, refused, standing
 
 
@@ -100,6 +100,8 @@ def test_no_lien_is_enforced_or_reranked_past_an_order(world, asset):
     before = world.pledge(asset, amount="300").lien
     order = world.order(asset, amount="100")
     after = world.pledge(asset, amount="300").lien
+    with refused("order_keeps_its_rank", "amount"):
+        world.amend(order, world.operator, amount="101", case_number="C-1")
     for lien, rank in ((after, 1), (before, 3)):
         with refused("order_keeps_its_rank"):
             world.amend(lien, rank=rank)
@@ -107,6 +109,7 @@ def test_no_lien_is_enforced_or_reranked_past_an_order(world, asset):
         world.enforce(after)
     with refused("order_not_enforceable"):
         world.enforce(order, world.operator, case_number="C-1")
+    world.release(after)
     world.amend(order, world.operator, amount="701", case_number="C-1")
     with refused("order_in_the_way"):
         world.enforce(before)
@@ -121,9 +124,11 @@ def test_the_operator_blocks_a_company_everywhere_and_an_agent_in_its_own_portfo
     world.asset(identifier="Another holder’s")
     world.update(world.asset(identifier="Cancelled", **company), "cancellation")
     assert [each.asset for each in block(world.agent, COMPANY)] == [ours]
-    assert [each.asset for each in block(world.operator, COMPANY)] == [theirs]
+    assert [each.asset for each in block(world.operator, COMPANY)] == [ours, theirs]
+    with refused("nothing_to_block"):
+        block(world.operator, COMPANY)
     assert [each.asset for each in block(world.operator, COMPANY, case_number="C-2")] == [ours, theirs]
-    assert (Order.objects.count(), Attachment.objects.count(), Lien.objects.count()) == (3, 3, 4)
+    assert (Order.objects.count(), Attachment.objects.count(), Lien.objects.count()) == (3, 3, 5)
 
 
 def test_a_block_that_would_do_nothing_says_why(world, asset):
@@ -159,3 +164,18 @@ def test_the_file_is_attached_once_and_then_frozen(world, asset):
     connection.cursor().execute("SET LOCAL session_replication_role = replica")
     Attachment.objects.update(content=b"forged")
     assert ["its file was changed" in str(each) for each in verify().faults] == [True]
+
+
+def test_a_block_reaches_what_silence_has_just_registered(world, clock):
+    world.request()
+    clock("2026-03-05 00:00:20")
+    assert [each.identifier for each in block(world.operator, PERSON)] == ["A-1"]
+
+
+def test_each_lien_of_a_selection_cites_its_own_order_or_none(world):
+    data = [{"kind": "court_order", "case_number": each} for each in ("C-1", "C-2", "C-1")]
+    data.append({"kind": "pledge", "creditor_document": RIVAL, "contract": "K-1"})
+    subjects = {world.asset(identifier=f"A-{number}").pk: each for number, each in enumerate(data)}
+    made = request_changes(by=world.agent, kind="lien", subjects=subjects, channel="api")
+    assert [each.lien.order and each.lien.order.case_number for each in made] == ["C-1", "C-2", "C-1", None]
+    assert Order.objects.count() == 2

@@ -3,6 +3,7 @@ from contextlib import suppress
 import pytest
 from django_q.models import OrmQ
 
+from registry import background
 from registry.assets.models import Asset
 from registry.imports import downloads, jobs, services
 from registry.imports.models import Import
@@ -111,7 +112,7 @@ def test_an_interrupted_file_is_queued_again_but_not_for_ever(world, monkeypatch
     OrmQ.objects.all().delete()
     jobs.resume()
     assert OrmQ.objects.count() == 1
-    for _ in range(jobs.MAX_ATTEMPTS):
+    for _ in range(background.MAX_ATTEMPTS):
         with suppress(ZeroDivisionError):
             jobs.advance(Import.objects.get().pk)
     assert Import.objects.get().problem.code == "import_interrupted"

@@ -51,6 +51,7 @@ def test_another_agent_must_accept_and_its_silence_accepts_nothing(world, asset,
 
 
 def test_both_halves_end_together(world, asset, theirs):
+    world.pledge(asset, creditor_document=COMPANY)
     request = move(world, asset, theirs)
     decisions.refuse(by=world.rival, request_ids=[acceptance(world).pk], reason="Not ours.")
     assert (fresh(request).status, fresh(request).reason) == ("refused", "Not ours.")

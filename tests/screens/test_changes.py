@@ -5,7 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from registry.liens.models import Lien
 from registry.requests.models import Request
-from tests.world import COMPANY, OTHER_PERSON, PERSON, REDEEMABLE, RIVAL, browser_of, fresh, standing
+from tests.world import COMPANY, OTHER_PERSON, PERSON, REDEEMABLE, RIVAL, api_of, browser_of, fresh, standing
 
 
 class Page(HTMLParser):
@@ -122,3 +122,20 @@ def test_a_creditors_pages_show_nothing_else_of_the_portfolio(world, asset):
     assert "K-1" in seen
     for hidden in ("SECRET", "Retail", "Provider S.A.", f"/assets/{asset.pk}", "/requests/release/?"):
         assert hidden not in seen.replace("/certificates/assets/", "")
+
+
+def test_a_former_creditor_learns_nothing_of_the_asset_since(world, asset):
+    lien = world.release(world.pledge(asset).lien).lien
+    world.update(asset, "correction", holder_document=OTHER_PERSON, face_value="777")
+    creditor = browser_of(world.rival)
+    seen = "".join(creditor.get(url).text for url in ("/liens/", f"/liens/{lien.pk}/"))
+    seen += str(api_of(world.rival).get("/api/v1/liens/").json()["results"][0]["asset_terms"])
+    assert ("K-1" in seen, "000.204" in seen, "777.00" in seen) == (True, False, False)
+    assert "K-1" not in creditor.get(f"/liens/?q={OTHER_PERSON}").text
+
+
+def test_a_pledge_selected_beside_an_order_is_not_released_by_it(world, asset):
+    pledge, order = world.pledge(asset).lien, world.order(asset, world.agent)
+    page = Page(world.agent, f"/requests/release/?lien={pledge.pk}&lien={order.pk}")
+    page.send(case_number="C-2", reason="Acordo.", file=scan())
+    assert (fresh(pledge).status, fresh(pledge).order, fresh(order).order.case_number) == ("released", None, "C-2")

@@ -9,14 +9,18 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver
 
 from certificates import desk, issuing
+from phrases import Phrase
+from reconciliation.services import periods
 from registry.journal.models import Entry, Recorded
 from registry.liens.models import Order
 from registry.liens.services import petitions
 from registry.notifications.services import dispatch
 from registry.participants.models import Function, Role
-from registry.participants.services import credentials
+from registry.participants.services import credentials, sanctions
 from registry.requests.services import decisions
+from registry.valuations.services import store_daily_totals
 from tabular.cells import STRICT
+from tests.reconciliation.conftest import position, reconcile
 from tests.world import BANK, COMPANY, OTHER_PERSON, PERSON, api_of, book, browser_of, terms
 
 PUBLIC = {"/healthz", "/login/", "/logout/", "/language/", "/api/docs/", "/api/v1/schema/"}
@@ -43,7 +47,7 @@ def text_of(response):
 
 
 @pytest.fixture
-def ids(world, desk_user):
+def ids(world, desk_user, clock):
     """One record of each kind that the agent and its provider have, by the route's first word."""
     world.load_rates()
     asset = world.asset(identifier="SECRET-1")
@@ -60,8 +64,21 @@ def ids(world, desk_user):
     }
     application = desk.log(by=desk_user, details=secrets, notation=STRICT)
     petition = petitions.log(by=world.operator, lien_id=pledge.pk, details=secrets)
+    clock("2026-03-03 10:00")
+    store_daily_totals()
+    run = reconcile(world, {"identifier": "SECRET-1", "index": "PRE"}, {"identifier": "SECRET-9", "index": "DI"})
+    period = periods.declare(
+        by=world.agent, portfolio_id=world.portfolio.pk, month="2026-02", result="reconciled", note="SECRET"
+    )
     dispatch()
     return {
+        "totals": world.portfolio.daily_totals.get().pk,
+        "positions": position(world).pk,
+        "reconciliations": run.pk,
+        "uploads": run.pk,
+        "differences": run.differences.first().pk,
+        "results": period.pk,
+        "proposals": sanctions.propose(participant_id=world.agent.participant_id, grounds=Phrase("SECRET")).pk,
         "liens": order.pk,
         "petitions": petition.pk,
         "certificates": issuing.obtain(by=world.agent, asset_id=asset.pk).pk,

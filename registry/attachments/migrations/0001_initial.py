@@ -2,6 +2,8 @@ import uuid
 
 from django.db import migrations, models
 
+import registry.attachments.models
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -17,7 +19,7 @@ class Migration(migrations.Migration):
                 ("seal", models.CharField(default="", editable=False, max_length=64)),
                 ("name", models.CharField(max_length=200, verbose_name="name")),
                 ("sha256", models.CharField(max_length=64, verbose_name="SHA-256")),
-                ("content", models.BinaryField()),
+                ("content", registry.attachments.models.CompressedField()),
             ],
             options={
                 "base_manager_name": "objects",

@@ -30,8 +30,11 @@ def constitute(asset: Asset, terms: dict[str, Any], act: Act, order: Order | Non
 
 def amend(lien: Lien, changes: dict[str, Any], act: Act, order: Order | None) -> None:
     values = Lien.columns_of(lien.terms | changes)
-    if not lien.is_order and values["amount"] > lien.amount:
+    if values["amount"] > lien.amount and not lien.is_order:
         rules.require_free(lien.asset, values["amount"] - lien.amount)
+    elif values["amount"] > lien.amount and rules.in_force(lien.asset)[-1] != lien:
+        message = Phrase("An increase ranks by its own time, behind later liens. Record it as a new order.")
+        raise Conflict("order_keeps_its_rank", message, {"amount": message})
     displaced = _reordered(lien, int(changes["rank"])) if "rank" in changes else {}
     journal.change(lien, act.event(Action.AMENDED), **values, **displaced.pop(lien, {}), **_citing(lien, order))
     # Without the reason, which is the other creditor's business.

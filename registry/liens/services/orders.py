@@ -21,12 +21,16 @@ def record(*, by: User, case_number: str, authority: str, file: "File[bytes] | N
     return journal.create(order, Event("order.recorded", by))
 
 
+def may_attach(user: User, order: Order) -> bool:
+    return user.is_staff or (user.can_request and order.recorder_id == user.participant_id)
+
+
 @transaction.atomic
 def attach(*, by: User, lien_id: UUID, order_id: UUID, file: "File[bytes]") -> Order:
     order = Order.objects.select_for_update(no_key=True).get(pk=order_for(by, lien_id, order_id).pk)
     require_role(by, Role.AGENT, Role.PROVIDER, Role.OPERATOR)
-    if order.recorder_id != by.participant_id:
-        raise Forbidden("not_recorder", Phrase("Only the participant that recorded an order attaches its file."))
+    if not may_attach(by, order):
+        raise Forbidden("not_recorder", Phrase("Only the operator, or whoever recorded an order, attaches its file."))
     if order.file_id:
         raise Conflict("already_attached", Phrase("This order already has its file, which cannot be replaced."))
     return journal.change(order, Event("order.attached", by), file=attachments.store(by=by, file=file))

@@ -1,5 +1,6 @@
 from registry.participants.models.institutions import IssuerGrant, Participant, RestrictedHolder
 from registry.participants.models.portfolios import Function, Mandate, Portfolio
+from registry.participants.models.proposals import Proposal
 from registry.participants.models.scope import Scoped
 from registry.participants.models.users import Role, Token, User
 
@@ -9,6 +10,7 @@ __all__ = [
     "Mandate",
     "Participant",
     "Portfolio",
+    "Proposal",
     "RestrictedHolder",
     "Role",
     "Scoped",

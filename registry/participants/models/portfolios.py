@@ -25,6 +25,7 @@ class Function(models.TextChoices):
     REGISTER = "register", _("Request registrations")
     LIEN = "lien", _("Request liens")
     UPDATE = "update", _("Request updates")
+    RECONCILE = "reconcile", _("Reconcile")
 
 
 class PortfolioQuerySet(Scoped["Portfolio"]):
@@ -36,7 +37,7 @@ class PortfolioQuerySet(Scoped["Portfolio"]):
 
     def open_to(self, user: User, function: Function) -> Self:
         """An agent's own portfolios, or those in which a provider's mandate covers the function."""
-        return self.visible_to(user).filter(self.scope(user, function))
+        return self.visible_to(user).filter(Q() if user.works_for_operator else self.scope(user, function))
 
 
 class Portfolio(Recorded):

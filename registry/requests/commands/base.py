@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self
 
 from phrases import Invalid, Phrase
+from pricing import Terms
 from registry import inputs, words
 from registry.assets.layout import Registration, as_json
 from registry.assets.models import Asset
@@ -39,6 +40,10 @@ class Basis:
     free: str
     lien: dict[str, Any]
     rank: int | None
+    #: The kind and seal of each lien in force.
+    liens: list[list[str]]
+    #: Whether a creditor holds it, by enforcement.
+    was_enforced: bool
 
     @classmethod
     def of(cls, target: Target) -> Self:
@@ -49,6 +54,9 @@ class Basis:
             free=str(as_json(free_amount(asset))),
             lien={name: as_json(value) for name, value in lien.terms.items()} if lien else {},
             rank=lien.rank if lien else None,
+            liens=[list(each) for each in asset.liens.active().order_by("priority").values_list("kind", "seal")],
+            was_enforced=bool(asset.origin_id)
+            or asset.liens.filter(status=Lien.Status.ENFORCED, creditor_document=asset.holder_document).exists(),
         )
 
     def to_json(self) -> dict[str, Any]:
@@ -131,6 +139,15 @@ class Command(ABC):
     @property
     def facts(self) -> list[tuple[Phrase, str]]:
         return words.facts(self.FIELDS, self.to_json())
+
+    @property
+    def terms_after(self) -> Terms | None:
+        """Of what the asset's record then holds. None if it leaves the portfolio."""
+        return self.basis.registration.terms
+
+    def _what_is_left(self) -> Terms | None:
+        rest = self.basis.issue_value - self.amount
+        return self.basis.registration.terms.portion(rest) if rest else None
 
     @property
     def settlement(self) -> Settlement | None:

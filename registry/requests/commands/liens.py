@@ -7,6 +7,8 @@ from typing import Any
 
 from phrases import Phrase
 from phrases.formats import Money, money
+from pricing import Terms
+from pricing.rounding import trunc2
 from registry import inputs, words
 from registry.assets.layout import as_json
 from registry.documents import punctuated
@@ -44,8 +46,10 @@ class Constitution(Command):
         values = {"amount": self.basis.issue_value} | super().read(record, notation)
         self.is_order = values["kind"] in ORDERS
         if self.is_order:
-            # An order for more than there is blocks all that there is.
-            values["amount"] = min(values["amount"], self.basis.issue_value)
+            if values["amount"] > self.basis.issue_value:
+                # It blocks all that there is, and the amount ordered stays on record.
+                values.setdefault("obligation_amount", trunc2(values["amount"]) or None)
+                values["amount"] = self.basis.issue_value
             return {name: value for name, value in values.items() if name != RANK.name}
         values.setdefault("guarantor_document", self.basis.terms["holder_document"])
         return {name: value for name, value in values.items() if name not in (CASE_NUMBER.name, AUTHORITY.name)}
@@ -75,7 +79,7 @@ class Constitution(Command):
 
     def changes(self, viewer: User) -> list[Change]:
         free = Decimal(self.basis.free)
-        return [Change(Phrase("Free"), money(free), money(max(free - self.amount, Decimal(0))))]
+        return [Change(Phrase("Free, when it was asked"), money(free), money(max(free - self.amount, Decimal(0))))]
 
 
 class LienCommand(Command):
@@ -110,6 +114,11 @@ class Amendment(LienCommand):
         for name in (each.name for each in TERMS if each.name in record):
             if as_json(values.setdefault(name, None)) == self.basis.lien[name]:
                 del values[name]
+        for party in ("creditor", "guarantor"):
+            document, name = f"{party}_document", f"{party}_name"
+            # One person's name must not stand beside another's number, unless it is given again.
+            if document in values and self.basis.lien[name]:
+                values.setdefault(name, self.basis.lien[name] if name in record else None)
         self.amended = {each.name: values[each.name] for each in self.AMENDABLE if each.name in values}
         self.needs_consent = any(self._weakens(name, value) for name, value in self.amended.items())
         return values
@@ -118,7 +127,8 @@ class Amendment(LienCommand):
         if name in ("amount", "obligation_amount"):
             # An obligation with no amount has no limit, so giving it one is a reduction too.
             return not value or not self.basis.lien[name] or value < Decimal(self.basis.lien[name])
-        return name in ("creditor_document", "creditor_name", "ends_on", "rank")
+        # Only a blank may be filled in by silence: other words could secure something else.
+        return name in ("ends_on", "rank") or bool(self.basis.lien[name])
 
     def faults(self, today: date) -> Faults:
         needed = layout.needed_by(self.basis.lien["kind"])
@@ -190,6 +200,10 @@ class Enforcement(Reduction):
     def apply(self, target: Target, act: Act) -> None:
         assert target.lien
         liens.enforce(target.lien, self.amount, act, target.order)
+
+    @property
+    def terms_after(self) -> Terms:
+        return self._what_is_left() or self.basis.registration.terms
 
     @property
     def title(self) -> str:

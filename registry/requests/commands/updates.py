@@ -20,6 +20,7 @@ from registry.assets.layout import RedemptionYield, Registration
 from registry.assets.models import Action, Asset
 from registry.documents import A_CPF_OR_CNPJ, punctuated
 from registry.journal.services import Act
+from registry.liens.layout import Kind
 from registry.participants.access import require_standing
 from registry.participants.models import Function, Portfolio, User
 from registry.requests.commands.base import Basis, Command, Faults, Target
@@ -79,7 +80,15 @@ class Update(Command):
         return str(self.REASON.label)
 
 
-class Correction(Update):
+class Rewriting(Update):
+    """An update that could take from a creditor what enforcement gave it, which silence must not do."""
+
+    def __init__(self, basis: Basis, record: Mapping[str, object], notation: Notation = STRICT) -> None:
+        super().__init__(basis, record, notation)
+        self.needs_consent = basis.was_enforced
+
+
+class Correction(Rewriting):
     """Any of the terms. One that is left out stays as it is."""
 
     REASON = Reason.CORRECTION
@@ -101,6 +110,10 @@ class Correction(Update):
         updates.correct(target.asset, self.after, act)
 
     @property
+    def terms_after(self) -> Terms:
+        return self.after.terms
+
+    @property
     def sentence(self) -> Phrase:
         return Phrase("Corrects the terms.")
 
@@ -108,7 +121,7 @@ class Correction(Update):
         return words.changes(layout.FIELDS.values(), self.basis.terms, self.corrected)
 
 
-class HolderChange(Update):
+class HolderChange(Rewriting):
     REASON = Reason.HOLDER_CHANGE
     FIELDS = (
         inputs.required("holder_document", Phrase("New holder’s CPF or CNPJ"), A_CPF_OR_CNPJ),
@@ -119,6 +132,8 @@ class HolderChange(Update):
     def faults(self, today: date) -> Faults:
         if self.values["holder_document"] == self.basis.terms["holder_document"]:
             yield "holder_document", Phrase("This is already the holder.")
+        if self.values["ground"] == Ground.COURT_ORDER and not self.reason:
+            yield "note", Phrase("This takes an order. Give its case number.")
 
     def apply(self, target: Target, act: Act) -> None:
         after = self.basis.registration.held_by(self.values["holder_document"])
@@ -145,6 +160,10 @@ class Payout(Update):
 
     def read(self, record: Mapping[str, object], notation: Notation) -> dict[str, Any]:
         return {"date": timezone.localdate()} | super().read(record, notation)
+
+    @property
+    def terms_after(self) -> Terms | None:
+        return self._what_is_left()
 
     def faults(self, today: date) -> Faults:
         if self.values["date"] > today:
@@ -219,9 +238,11 @@ class Payment(Payout):
         return [_closing(Asset.Status.PAID)]
 
 
-class Cancellation(Update):
+class Cancellation(Rewriting):
     REASON = Reason.CANCELLATION
     FIELDS = (NOTE,)
+
+    terms_after = None
 
     def apply(self, target: Target, act: Act) -> None:
         updates.cancel(target.asset, act)
@@ -252,7 +273,7 @@ class Move(Update):
 
     def relies_on(self, basis: Basis) -> object:
         # The receiver takes on the liens too.
-        return basis.terms, basis.free
+        return basis.terms, basis.liens
 
     def apply(self, target: Target, act: Act) -> None:
         require_standing(self.destination.agent)
@@ -261,7 +282,10 @@ class Move(Update):
     @property
     def sentence(self) -> Phrase:
         if encumbered := self.basis.issue_value - Decimal(self.basis.free):
-            return Phrase("Moves the asset, with its liens on %(amount)s.", amount=Money(encumbered))
+            kinds = ", ".join(dict.fromkeys(str(Kind(kind).label) for kind, _ in self.basis.liens))
+            return Phrase(
+                "Moves the asset, with its liens on %(amount)s (%(kinds)s).", amount=Money(encumbered), kinds=kinds
+            )
         return Phrase("Moves the asset, which is free of liens.")
 
     def changes(self, viewer: User) -> list[Change]:

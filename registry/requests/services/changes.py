@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from uuid import UUID, uuid4
 
@@ -84,9 +84,13 @@ def block_holder(
     cited = inputs.read_all([layout.KIND, layout.CASE_NUMBER], data)
     if cited["kind"] not in layout.ORDERS:
         raise Invalid({"kind": Phrase("Only an order can block a holder’s assets.")})
+    execution.carry_out_lapsed_for(inputs.read("holder_document", holder_document, documents.A_CPF_OR_CNPJ))
     locked = list(found.values_list("pk", flat=True))
     execution.bring_up_to_date(locked)
     same_case = Lien.objects.active().filter(kind__in=layout.ORDERS, case_number=cited.get("case_number", ""))
+    if by.is_staff:
+        # An agent can lift a participant's order, so that does not stand in for the operator's.
+        same_case = same_case.filter(held_by_operator=True)
     blocked = same_case.filter(amount__gte=F("asset__issue_value")).values("asset")
     ids = found.filter(pk__in=locked).exclude(pk__in=blocked).order_by("registered_at").values_list("pk", flat=True)
     if not ids:
@@ -131,7 +135,7 @@ class _Maker:
     now: datetime
     file: "File[bytes] | None"
     batch: UUID | None
-    order: Order | None = None
+    orders: dict[tuple[str, str], Order] = field(default_factory=dict)
 
     def make(self, target: Target, data: Data, row: int) -> Request:
         asset, by = target.asset, self.by
@@ -196,7 +200,7 @@ class _Maker:
             rules.require_say(self.by, target.lien, cites_order=bool(command.case_number))
 
     def _cited_by(self, command: Command) -> Order | None:
-        if command.case_number and not self.order:
-            authority = command.values.get("authority", "")
-            self.order = orders.record(by=self.by, case_number=command.case_number, authority=authority, file=self.file)
-        return self.order
+        case, authority = key = command.case_number, command.values.get("authority", "")
+        if case and key not in self.orders:
+            self.orders[key] = orders.record(by=self.by, case_number=case, authority=authority, file=self.file)
+        return self.orders.get(key)

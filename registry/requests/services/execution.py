@@ -12,6 +12,7 @@ from phrases import Phrase, Problem
 from registry.assets import services as assets
 from registry.assets.models import Asset
 from registry.assets.rules import require_active
+from registry.documents import root
 from registry.errors import Conflict
 from registry.journal import services as journal
 from registry.journal.services import Act, Event
@@ -39,6 +40,13 @@ def bring_up_to_date(asset_ids: Iterable[UUID]) -> datetime:
     now = timezone.now()
     _carry_out_changes([], ids, by=None, now=now)
     return now
+
+
+def carry_out_lapsed_for(holder_document: str) -> None:
+    """Record what silence has put in this holder's name."""
+    now = timezone.now()
+    lapsed = Request.objects.filter(deadline__lte=now, data__holder_document__startswith=root(holder_document))
+    carry_out(lock(lapsed), by=None, now=now)
 
 
 def carry_out(requests: Sequence[Request], *, by: User | None, now: datetime) -> None:

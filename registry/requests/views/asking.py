@@ -1,6 +1,6 @@
 """The page on which any change to a registered asset is asked for. Each change's own page is a few lines on this."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 from uuid import UUID
@@ -46,6 +46,10 @@ class Ask(ServiceForm[LayoutForm]):
     #: Whether a provider's request takes effect without the agent.
     is_immediate: ClassVar[bool] = False
 
+    #: For another page that leads here: what the form opens with, and what to do with the request and where to go then.
+    prefill: Mapping[str, object] = {}
+    then: Callable[[Request], str] | None = None
+
     def layout(self) -> Sequence[Field]:
         raise NotImplementedError
 
@@ -84,7 +88,7 @@ class Ask(ServiceForm[LayoutForm]):
         return reverse(f"{section}:detail", args=[self.only.pk]) if self.only else reverse(f"{section}:list")
 
     def get_form_kwargs(self) -> dict[str, Any]:
-        layout, present = self.layout(), self.present()
+        layout, present = self.layout(), {**self.present(), **self.prefill}
         initial = {each.name: as_typed(each, present.get(each.name)) for each in layout}
         own = {"layout": layout, "needed": self.needed, "hints": self.hints, "initial": initial}
         return super().get_form_kwargs() | own
@@ -131,6 +135,8 @@ class Ask(ServiceForm[LayoutForm]):
             messages.success(
                 self.request, _("The request is with the agent.") if first.is_pending else _("It is on record.")
             )
+        if self.then:
+            return self.then(first)
         if others:
             return f"{reverse('requests:list')}?file={first.batch}"
         return (

@@ -72,6 +72,8 @@ class Decide(ServiceForm[forms.Form]):
 
 def _outcome(status: str, count: int, decided: list[Request]) -> Phrase:
     match status:
+        case Request.Status.AUTHORIZED if not all(each.is_registration for each in decided):
+            return Phrase("Authorized: %(count)s.", count=count)
         case Request.Status.AUTHORIZED:
             return Phrase("Authorized and registered: %(count)s.", count=count)
         case Request.Status.PENDING:

@@ -98,6 +98,11 @@ class OnLien(Ask):
         takes_order = self.user.is_staff or any(each.is_order for each in self.subjects)
         return (CASE_NUMBER, AUTHORITY) if takes_order else ()
 
+    def data_for(self, subject: Lien, typed: Mapping[str, Any]) -> dict[str, Any]:
+        # A pledge that is selected beside an order is not released by that order.
+        uncited = {} if subject.is_order or self.user.is_staff else {CASE_NUMBER.name: "", AUTHORITY.name: ""}
+        return {**typed, **uncited}
+
 
 class Amend(OnLien):
     kind = Type.AMENDMENT
@@ -120,6 +125,7 @@ class Amend(OnLien):
 
     def data_for(self, subject: Lien, typed: Mapping[str, Any]) -> dict[str, Any]:
         # Another lien's release moves this one up. A rank that the user left alone must not move it back.
+        typed = super().data_for(subject, typed)
         return {name: text for name, text in typed.items() if name != "rank" or text != self.request.POST.get("was")}
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:

@@ -1,3 +1,4 @@
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -12,6 +13,7 @@ from phrases import Invalid
 from registry.assets.export import cell
 from registry.assets.layout import FIELDS
 from registry.kit.forms import ServiceForm
+from registry.kit.layouts import as_typed
 from registry.participants.models import Role
 from registry.requests.forms import RegistrationForm, read_draft
 from registry.requests.models import Request
@@ -24,10 +26,15 @@ class Register(ServiceForm[RegistrationForm]):
     form_class = RegistrationForm
     roles = (Role.AGENT, Role.PROVIDER)
 
+    #: As on `Ask`.
+    prefill: Mapping[str, object] = {}
+    then: Callable[[Request], str] | None = None
+
     def get_initial(self) -> dict[str, Any]:
         """From an earlier request, to correct a refused one or to make its like."""
         if "pk" not in self.kwargs:
-            return {"portfolio": self.request.GET["portfolio"]} if "portfolio" in self.request.GET else {}
+            terms = {name: as_typed(FIELDS[name], value) for name, value in self.prefill.items()}
+            return terms | ({"portfolio": self.request.GET["portfolio"]} if "portfolio" in self.request.GET else {})
         earlier = Request.objects.filter(type=Request.Type.REGISTER).get_for(self.user, self.kwargs["pk"])
         terms = {name: retyped(cell(earlier.registration, name)) for name in FIELDS}
         if earlier.data["methodology"] == earlier.portfolio.methodology:
@@ -40,11 +47,16 @@ class Register(ServiceForm[RegistrationForm]):
         made = request_registration(
             by=self.user, portfolio_id=data["portfolio"].pk, terms=data, channel=Request.Channel.FORM
         )
-        if made.asset_id:
-            messages.success(self.request, _("The asset is registered."))
-            return reverse("assets:detail", args=[made.asset_id])
-        messages.success(self.request, _("The request is with the agent."))
-        return reverse("requests:detail", args=[made.pk])
+        messages.success(
+            self.request, _("The asset is registered.") if made.asset_id else _("The request is with the agent.")
+        )
+        if self.then:
+            return self.then(made)
+        return (
+            reverse("assets:detail", args=[made.asset_id])
+            if made.asset_id
+            else reverse("requests:detail", args=[made.pk])
+        )
 
 
 @require_POST

@@ -61,8 +61,7 @@ class Redeem(Update):
     effect = _("What is redeemed leaves the record. Only the free part can be. This cannot be undone.")
     needed = ("amount",)
     hints = {
-        "percentage": _("As contracted, if left empty."),
-        "rate": _("As contracted, if left empty."),
+        "percentage": _("If you give only the rate, this stays as contracted."),
         "gross_amount": _("In place of a yield."),
     }
 

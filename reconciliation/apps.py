@@ -1,0 +1,12 @@
+from django.apps import AppConfig
+from django.utils.translation import gettext_lazy as _
+
+
+class Reconciliation(AppConfig):
+    name, verbose_name = "reconciliation", _("Reconciliation")
+
+    def ready(self) -> None:
+        from reconciliation.news import ACTIONS, news_of
+        from registry.notifications.news import LISTENERS
+
+        LISTENERS[news_of] = ACTIONS

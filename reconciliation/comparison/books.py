@@ -1,0 +1,125 @@
+"""Reads a participant's own position. It is lenient: what the registry would refuse is a difference, not an error."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cache
+from typing import Any, NamedTuple
+
+from phrases import Invalid, Phrase
+from registry.documents import CNPJ_LENGTH, CPF_LENGTH
+from registry.valuations.tables import COLUMNS
+from tabular.cells import Cell, Notation, as_text, quoted
+from tabular.errors import BadCell, UnreadableFile
+from tabular.fields import REQUIRED, CellType, Code, Field
+from tabular.numbers import Number, refuse_scientific
+from tabular.reading import Table
+
+TERMS = (
+    *("kind", "issuer_document", "issue_date", "maturity_date", "face_value", "quantity", "issue_value", "index"),
+    *("percentage", "rate", "day_count", "payment", "methodology"),
+    *("early_redemption", "early_redemption_from", "early_redemption_yield"),
+)
+_COMPARED = ("identifier", "value", "holder_document", "encumbered", "creditors", *TERMS)
+_BLANKS: dict[str, object] = {"rate": Decimal(0), "encumbered": Decimal(0), "creditors": ""}
+
+_ALIASES = {
+    "identifier": ("Identificador", "Código", "Código do Ativo", "Ativo", "Operação", "Nº da Operação"),
+    "holder_document": ("CPF/CNPJ", "CPF/CNPJ do Cliente", "Documento", "Titular"),
+    "issue_date": ("Emissão", "Data de Aplicação"),
+    "issue_value": ("Valor Aplicado", "Principal"),
+    "encumbered": ("Bloqueado", "Valor Bloqueado", "Em Garantia"),
+    "value": ("Saldo", "Saldo Bruto", "Valor Bruto", "Valor Atual"),
+}
+
+
+def _document(text: str) -> str:
+    bare = re.sub(r"[\s./-]", "", text).upper()
+    return bare.zfill(CPF_LENGTH if len(bare) <= CPF_LENGTH else CNPJ_LENGTH) if bare.isdigit() else bare
+
+
+class _AnyDocument:
+    def read(self, cell: Cell, notation: Notation) -> str:
+        refuse_scientific(cell)
+        return _document(quoted(cell))
+
+
+class _Documents:
+    def read(self, cell: Cell, notation: Notation) -> str:
+        return " ".join(sorted({_document(each) for each in re.findall(r"[\w./-]+", as_text(cell))}))
+
+
+@dataclass(frozen=True)
+class _AnyCode:
+    code: Code
+
+    def read(self, cell: Cell, notation: Notation) -> str:
+        try:
+            return self.code.read(cell, notation)
+        except BadCell:
+            return quoted(cell)
+
+
+def _lenient(field: Field) -> Field:
+    kind: CellType = field.type
+    if field.name.endswith("_document"):
+        kind = _AnyDocument()
+    elif field.name == "creditors":
+        kind = _Documents()
+    elif isinstance(kind, Code):
+        kind = _AnyCode(kind)
+    elif isinstance(kind, Number) and kind.places:
+        kind = replace(kind, places=20)
+    return replace(field, type=kind, aliases=(*field.aliases, *_ALIASES.get(field.name, ())))
+
+
+#: What a column can be mapped to. The last three tell which asset, day and portfolio a row is of.
+FIELDS = {name: _lenient(COLUMNS[name]) for name in (*_COMPARED, "part", "position_date", "portfolio")}
+
+
+class Line(NamedTuple):
+    #: As a spreadsheet numbers it.
+    number: int
+    #: What is filled in.
+    values: dict[str, Any]
+
+
+def check_mapping(mapping: Mapping[str, str]) -> dict[str, str]:
+    """Without the headings that are mapped to nothing."""
+    chosen = {name: field for name, field in mapping.items() if field}
+    fields = list(chosen.values())
+    for field in fields:
+        if field not in FIELDS:
+            message = Phrase("“%(text)s” is not one of: %(options)s.", text=quoted(field), options=", ".join(FIELDS))
+            raise Invalid({"mapping": message})
+        if fields.count(field) > 1:
+            raise Invalid({"mapping": Phrase("Only one column can be “%(field)s”.", field=FIELDS[field].label)})
+    if "identifier" not in fields:
+        raise Invalid({"mapping": Phrase("One column must be the asset’s identifier.")})
+    return chosen
+
+
+def lines_of(table: Table) -> list[Line]:
+    """Raises `UnreadableFile` at the first number or date that cannot be read: without it, no total would hold."""
+    readers = {name: _reader(FIELDS[name], table.notations[name]) for name in table.headings}
+    blanks = {name: blank for name, blank in _BLANKS.items() if name in readers}
+    lines = []
+    for row in table.rows:
+        values, name = blanks.copy(), "identifier"
+        try:
+            if row.defect or row.cells.get(name) is None:
+                raise BadCell(row.defect or REQUIRED)
+            for name, cell in row.cells.items():
+                if cell is not None:
+                    values[name] = readers[name](cell)
+        except BadCell as bad:
+            cause = row.defect or Phrase("%(column)s: %(error)s", column=table.headings[name], error=bad.message)
+            raise UnreadableFile(Phrase("Row %(row)s: %(cause)s", row=str(row.number), cause=cause)) from None
+        lines.append(Line(row.number, values))
+    return lines
+
+
+def _reader(field: Field, notation: Notation) -> Callable[[Cell], Any]:
+    # Most columns repeat a few values.
+    return cache(lambda cell: field.type.read(cell, notation))

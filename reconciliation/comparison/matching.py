@@ -1,0 +1,163 @@
+"""Sets the books' lines against the registry's holdings. Pure: it reads and writes nothing."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from reconciliation.comparison.books import TERMS, Line
+from reconciliation.models import Difference
+from registry.valuations.snapshot import Holding
+
+Kind = Difference.Kind
+
+_NOTHING, _CENTAVO = Decimal(0), Decimal("0.01")
+#: Books keep these in centavos, and the registry may have eight places.
+_ROUNDED = ("issue_value", "encumbered")
+#: What tells apart assets that share an identifier.
+_TELLING = ("identifier", "issuer_document", "kind", "part", "holder_document", "issue_value", "face_value")
+
+
+class Finding(NamedTuple):
+    kind: Difference.Kind
+    holding: Holding | None
+    line: Line | None
+    ours: dict[str, Any]
+    theirs: dict[str, Any]
+    gap: Decimal = _NOTHING
+
+
+@dataclass
+class Balance:
+    """`registry`, plus the differences' gaps, `tolerated` and `uncompared`, is `books`."""
+
+    #: The field that is added up: `value`, or `issue_value` if the books give none. Empty if they give neither.
+    measure: str
+    registry_rows: int
+    books_rows: int
+    registry: Decimal = _NOTHING
+    books: Decimal = _NOTHING
+    tolerated: Decimal = _NOTHING
+    #: Of assets whose amount one side leaves blank.
+    uncompared: Decimal = _NOTHING
+    uncompared_rows: int = 0
+    matched_rows: int = 0
+
+
+@dataclass
+class Comparison:
+    fields: Collection[str]
+    tolerance: Decimal
+    findings: list[Finding] = field(default_factory=list)
+
+    def run(self, holdings: list[Holding], lines: list[Line]) -> Balance:
+        has_principal = "issue_value" in self.fields or "face_value" in self.fields
+        measure = "value" if "value" in self.fields else "issue_value" if has_principal else ""
+        self.balance = Balance(measure, len(holdings), len(lines))
+        self.terms = [name for name in TERMS if name in self.fields]
+        groups: dict[str, tuple[list[Holding], list[Line]]] = defaultdict(lambda: ([], []))
+        for holding in holdings:
+            groups[key_of(holding.registration.identifier)][0].append(holding)
+        for line in lines:
+            groups[key_of(line.values["identifier"])][1].append(line)
+        for ours, theirs in groups.values():
+            self._compare_group(ours, theirs)
+        return self.balance
+
+    def _compare_group(self, holdings: list[Holding], lines: list[Line]) -> None:
+        # The assets that the books have already shown under this identifier.
+        seen = set()
+        for holding, line in _paired(holdings, lines):
+            ours, theirs = _facts(holding) if holding else {}, line.values if line else {}
+            own, other = ours.get(self.balance.measure), self._amount(theirs, ours)
+            self.balance.registry += own or 0
+            self.balance.books += other or 0
+            gap = (other or _NOTHING) - (own or _NOTHING)
+            which = theirs.get("issuer_document"), theirs.get("kind"), theirs.get("part")
+            if holding and line:
+                self._compare_pair(holding, line, ours, gap, is_blank=own is None or other is None)
+            elif holding:
+                del ours["terms"]
+                self.findings.append(Finding(Kind.ONLY_IN_REGISTRY, holding, None, ours, {}, gap))
+            else:
+                kind = Kind.REPEATED if which in seen else Kind.ONLY_IN_BOOKS
+                self.findings.append(Finding(kind, None, line, {}, theirs, gap))
+            if line:
+                seen.add(which)
+
+    def _amount(self, theirs: dict[str, Any], ours: dict[str, Any]) -> Decimal | None:
+        amount: Decimal | None = theirs.get(self.balance.measure)
+        if amount is None and self.balance.measure == "issue_value" and "face_value" in theirs:
+            amount = theirs["face_value"] * theirs.get("quantity", ours.get("quantity", 1))
+        return amount
+
+    def _compare_pair(
+        self, holding: Holding, line: Line, ours: dict[str, Any], gap: Decimal, *, is_blank: bool
+    ) -> None:
+        theirs, balance = line.values, self.balance
+        balance.matched_rows += 1
+        unequal = {name for name, value in theirs.items() if ours.get(name, value) != value}
+
+        def find(kind: Difference.Kind, names: Collection[str], gap: Decimal = _NOTHING) -> bool:
+            if not unequal:
+                return False
+            differing = [name for name in names if name in unequal and _differ(name, ours[name], theirs[name])]
+            if differing:
+                own, other = ({name: side[name] for name in differing} for side in (ours, theirs))
+                self.findings.append(Finding(kind, holding, line, own, other, gap))
+            return bool(differing)
+
+        # Other terms give another value, which is not a second difference.
+        if not find(Kind.TERMS, self.terms, gap):
+            if is_blank:
+                balance.uncompared += gap
+                balance.uncompared_rows += bool(balance.measure)
+            elif not (abs(gap) > self.tolerance and find(Kind.VALUE, ["value"], gap)):
+                balance.tolerated += gap
+        find(Kind.HOLDER, ["holder_document"])
+        find(Kind.LIEN, ["encumbered", "creditors"])
+
+
+def key_of(identifier: str) -> str:
+    """A spreadsheet drops the zeros before a number."""
+    return identifier.lstrip("0") if identifier.isdigit() else identifier.casefold()
+
+
+def _facts(holding: Holding) -> dict[str, Any]:
+    return {
+        **vars(holding.registration),
+        **vars(holding.registration.terms),
+        "part": holding.part,
+        "issue_value": holding.issue_value,
+        "encumbered": holding.encumbered,
+        "creditors": " ".join(sorted(holding.creditors)) if holding.liens else "",
+        "value": holding.value,
+    }
+
+
+def _differ(name: str, ours: Any, theirs: Any) -> bool:
+    if ours == theirs:
+        return False
+    if name in _ROUNDED:
+        return bool(abs(ours - theirs) >= _CENTAVO)
+    return bool(ours.lstrip("0") != theirs.lstrip("0")) if name.endswith("_document") else True
+
+
+def _paired(holdings: list[Holding], lines: list[Line]) -> Iterator[tuple[Holding | None, Line | None]]:
+    """The most alike first, and then whatever is left on either side."""
+    if len(holdings) == len(lines) == 1:
+        yield holdings[0], lines[0]
+        return
+    facts = [_facts(each) for each in holdings]
+
+    def unlikeness(pair: tuple[int, int]) -> list[bool]:
+        ours, theirs = facts[pair[0]], lines[pair[1]].values
+        return [name in theirs and _differ(name, ours[name], theirs[name]) for name in (*_TELLING, "value")]
+
+    ours, theirs = dict(enumerate(holdings)), dict(enumerate(lines))
+    for first, second in sorted(((a, b) for a in ours for b in theirs), key=unlikeness):
+        if first in ours and second in theirs:
+            yield ours.pop(first), theirs.pop(second)
+    yield from ((each, None) for each in ours.values())
+    yield from ((None, each) for each in theirs.values())

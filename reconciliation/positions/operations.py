@@ -1,0 +1,69 @@
+"""What was done to a portfolio's assets and liens between two instants, from the journal."""
+
+from collections import defaultdict
+from datetime import datetime
+from decimal import Decimal
+from typing import Any, NamedTuple
+from uuid import UUID
+
+from django.db.models import Q, QuerySet
+
+from registry.assets.models import Action as AssetAction
+from registry.assets.models import Asset
+from registry.journal.models import Entry
+from registry.liens.models import Action as LienAction
+from registry.liens.models import Lien
+from registry.locks import one_snapshot
+from registry.participants.models import Portfolio
+from registry.valuations.snapshot import moves_out_of
+
+
+class Operation(NamedTuple):
+    at: datetime
+    action: AssetAction | LienAction
+    identifier: str
+    #: Of issue value: how much it changed by, or else all that it was about.
+    amount: Decimal
+
+
+def entries_in(portfolio: Portfolio, start: datetime, end: datetime) -> QuerySet[Entry]:
+    subjects = [each._meta.label_lower for each in (Asset, Lien)]
+    moved_out = list(moves_out_of(portfolio).values_list("pk", flat=True))
+    here = Q(portfolio_id=portfolio.pk, subject_type__in=subjects) | Q(pk__in=moved_out)
+    return Entry.objects.filter(here, effective_at__gte=start, effective_at__lt=end)
+
+
+@one_snapshot()
+def operations_in(portfolio: Portfolio, start: datetime, end: datetime) -> list[Operation]:
+    entries = entries_in(portfolio, start, end)
+    subjects = entries.values("subject_id")
+    liens = {
+        pk: (asset, amount)
+        for pk, asset, amount in Lien.objects.filter(pk__in=subjects).values_list("pk", "asset", "amount")
+    }
+    assets = Asset.objects.filter(Q(pk__in=subjects) | Q(pk__in=[asset for asset, _ in liens.values()]))
+    now = {pk: facts for pk, *facts in assets.values_list("pk", "identifier", "issue_value")}
+    changed = [*liens, *assets.filter(revision__gt=1).values_list("pk", flat=True)]
+    changes: dict[UUID, list[tuple[int, dict[str, Any]]]] = defaultdict(list)
+    for pk, subject, before in (
+        Entry.objects.filter(subject_id__in=changed).order_by("pk").values_list("pk", "subject_id", "before")
+    ):
+        changes[subject].append((pk, before))
+
+    def just_after(entry: int, subject: UUID, name: str, present: Any) -> Any:
+        """So that a later correction does not rewrite the month."""
+        return next((before[name] for pk, before in changes.get(subject, ()) if pk > entry and name in before), present)
+
+    operations = []
+    rows = entries.order_by("effective_at", "pk").values_list("pk", "subject_id", "action", "effective_at", "before")
+    for pk, subject, action, at, before in rows:
+        asset, name, present = (
+            (liens[subject][0], "amount", liens[subject][1])
+            if subject in liens
+            else (subject, "issue_value", now[subject][1])
+        )
+        after = Decimal(just_after(pk, subject, name, present))
+        amount = abs(Decimal(before[name]) - after) if name in before else after
+        kind = LienAction if subject in liens else AssetAction
+        operations.append(Operation(at, kind(action), just_after(pk, asset, "identifier", now[asset][0]), amount))
+    return operations

@@ -1,0 +1,90 @@
+"""The requests that would make the registry agree with the books."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any, NamedTuple
+from uuid import UUID
+
+from phrases import Phrase
+from phrases.formats import plain
+from reconciliation.models import Difference
+from registry.assets.layout import FIELDS
+from registry.assets.models import Asset
+from registry.documents import CPF_LENGTH
+from registry.requests.commands import Type
+from registry.requests.commands.updates import Reason
+
+Kind = Difference.Kind
+
+_LIENS_OFFERED = 3
+
+
+class Fix(NamedTuple):
+    """The body of a request, as far as the difference can fill it in."""
+
+    label: Phrase
+    type: Type
+    subject_id: UUID
+    data: dict[str, Any]
+
+
+def fixes_for(difference: Difference) -> list[Fix]:
+    """A repeated row, or a value, is for the books to mend."""
+    portfolio_id, asset = difference.reconciliation.portfolio_id, difference.asset
+    if difference.kind == Kind.ONLY_IN_BOOKS:
+        return [Fix(Phrase("Register the asset"), Type.REGISTER, portfolio_id, _terms(difference.theirs))]
+    if asset is None or not asset.is_active or asset.portfolio_id != portfolio_id:
+        return []
+    return list(_of_lien(difference, asset) if difference.kind == Kind.LIEN else _updates(difference, asset))
+
+
+def _terms(theirs: dict[str, Any]) -> dict[str, Any]:
+    terms = {name: value for name, value in theirs.items() if name in FIELDS}
+    if "issue_value" in theirs and not {"face_value", "quantity"} & set(theirs):
+        terms |= {"face_value": theirs["issue_value"], "quantity": "1"}
+    if "holder_document" in theirs:
+        terms["holder_nature"] = "PF" if len(theirs["holder_document"]) == CPF_LENGTH else "PJ"
+    return terms
+
+
+def _updates(difference: Difference, asset: Asset) -> Iterator[Fix]:
+    theirs = difference.theirs
+
+    def update(label: Phrase, reason: Reason, **data: Any) -> Fix:
+        return Fix(label, Type.UPDATE, asset.pk, {"reason": reason.value, **data})
+
+    redemption = Phrase("Report an early redemption")
+    if difference.kind == Kind.ONLY_IN_REGISTRY:
+        if asset.has_matured:
+            yield update(Phrase("Report a payment at maturity"), Reason.PAYMENT, date=str(asset.maturity_date))
+        elif asset.early_redemption_from:
+            yield update(redemption, Reason.EARLY_REDEMPTION, amount=plain(asset.issue_value))
+        yield update(Phrase("Cancel the registration"), Reason.CANCELLATION)
+    elif difference.kind == Kind.HOLDER:
+        yield update(Phrase("Change the holder"), Reason.HOLDER_CHANGE, **theirs)
+    elif difference.kind == Kind.TERMS:
+        yield update(Phrase("Correct the terms"), Reason.CORRECTION, **_terms(theirs))
+        units = Decimal(theirs.get("face_value", asset.face_value)) * Decimal(theirs.get("quantity", asset.quantity))
+        redeemed = asset.issue_value - Decimal(theirs.get("issue_value", units))
+        if asset.early_redemption_from and redeemed > 0 and set(theirs) <= {"face_value", "quantity", "issue_value"}:
+            yield update(redemption, Reason.EARLY_REDEMPTION, amount=plain(redeemed))
+
+
+def _of_lien(difference: Difference, asset: Asset) -> Iterator[Fix]:
+    ours, theirs = difference.ours, difference.theirs
+    lacking = Decimal(theirs.get("encumbered", 0)) - Decimal(ours.get("encumbered", 0))
+    our_creditors, their_creditors = (set(side.get("creditors", "").split()) for side in (ours, theirs))
+    if lacking > 0 or their_creditors - our_creditors:
+        data = {
+            "amount": plain(lacking) if lacking > 0 else None,
+            "creditor_document": min(their_creditors - our_creditors, default=None),
+        }
+        yield Fix(Phrase("Record a lien"), Type.LIEN, asset.pk, {name: each for name, each in data.items() if each})
+    if lacking < 0 or our_creditors - their_creditors:
+        # The likeliest first: a creditor that the books no longer have, and then the very amount.
+        liens = sorted(
+            asset.liens.active(), key=lambda each: (each.creditor_document in their_creditors, each.amount != -lacking)
+        )
+        for lien in liens[:_LIENS_OFFERED]:
+            amount = min(-lacking, lien.amount) if lacking < 0 else lien.amount
+            yield Fix(Phrase("Release %(lien)s", lien=lien.title), Type.RELEASE, lien.pk, {"amount": plain(amount)})

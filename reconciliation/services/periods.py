@@ -1,0 +1,124 @@
+"""Declaring a month's result, and the job that watches for it."""
+
+from datetime import date, timedelta
+from uuid import UUID
+
+from django.db import transaction
+from django.utils import timezone
+
+from phrases import Invalid, Phrase
+from pricing.calendars import national
+from reconciliation import months, runs
+from reconciliation.models import Period, Reconciliation
+from reconciliation.models.periods import Action
+from reconciliation.positions.operations import entries_in
+from registry import inputs, locks
+from registry.errors import Conflict
+from registry.hours.timetable import Timetable
+from registry.journal import services as journal
+from registry.journal.services import Event
+from registry.participants.models import Participant, Portfolio, User
+from registry.participants.services import sanctions
+from registry.requests.services.deadlines import authorize_lapsed
+from registry.valuations.snapshot import end_of, holdings_at, start_of
+from tabular.fields import Code
+
+#: Calendar days before the deadline.
+REMINDERS = (10, 3)
+#: A result that is still missing this long after its warning is a lapse that persists.
+PERSISTS_AFTER = timedelta(days=10)
+#: A warning this soon after another, in months, is a lapse that recurs.
+RECURS_WITHIN = 12
+
+FIELDS = (
+    inputs.required("result", Phrase("Result"), Code(Period.Result)),
+    inputs.optional("note", Phrase("Note"), inputs.Paragraph()),
+)
+
+
+@transaction.atomic
+def declare(*, by: User, portfolio_id: UUID, month: str, result: str, note: str = "") -> Period:
+    """It rests on the month's latest comparison, if there is one."""
+    portfolio, first = runs.portfolio_for(by, portfolio_id), months.read(month)
+    values = {"note": ""} | inputs.read_all(FIELDS, {"result": result, "note": note})
+    now = timezone.now()
+    Timetable.load().require_open(now)
+    if first == months.current():
+        raise Conflict("month_open", Phrase("A month’s result is declared once the month has closed."))
+    period = _locked_period(portfolio, first)
+    # A comparison from the middle of the month says nothing of its end.
+    whole = Reconciliation.objects.current().filter(date__gte=national().before(months.shift(first, 1)))
+    latest = whole.filter(portfolio=portfolio, month=first).first()
+    still_open = latest.differences.open().count() if latest else 0
+    if values["result"] == Period.Result.RECONCILED and still_open:
+        message = Phrase(
+            "Differences still open: %(count)s. Resolve them, or declare with differences.", count=still_open
+        )
+        raise Conflict("differences_open", message, {"result": message})
+    if values["result"] == Period.Result.WITH_DIFFERENCES and not values["note"] and (still_open or not latest):
+        raise Invalid({"note": Phrase("Say what the differences are, or what is being done about them.")})
+    event = Event(Action.DECLARED, by, values["note"])
+    return journal.change(period, event, reconciliation=latest, declared_at=period.declared_at or now, **values)
+
+
+def _locked_period(portfolio: Portfolio, month: date) -> Period:
+    locks.hold(f"month {portfolio.pk} {month}")
+    if period := Period.objects.filter(portfolio=portfolio, month=month).first():
+        return period
+    last = months.last_day(month)
+    # With no entry in the month, it held throughout what it held at the end.
+    held = entries_in(portfolio, start_of(month), end_of(last)).exists() or bool(holdings_at(portfolio, last))
+    return journal.create(Period(portfolio=portfolio, month=month, is_due=held), Event(Action.OPENED, None))
+
+
+def control() -> None:
+    """The job: opens each closed month, reminds, warns, and proposes sanctions. It can run late or twice."""
+    today, current = timezone.localdate(), months.current()
+    authorize_lapsed()
+    known = set(Period.objects.values_list("portfolio", "month"))
+    for portfolio in Portfolio.objects.filter(agent__status__in=Participant.WITH_ACCESS):
+        month = timezone.localdate(portfolio.opened_at).replace(day=1)
+        while month < current:
+            if (portfolio.pk, month) not in known:
+                with transaction.atomic():
+                    _locked_period(portfolio, month)
+            month = months.shift(month, 1)
+    for period in Period.objects.undeclared().filter(warned_at=None).select_related("portfolio"):
+        _chase(period.portfolio, period.month, today)
+    for agent in Participant.objects.filter(portfolios__periods__warned_at__isnull=False).distinct():
+        if grounds := _grounds_against(agent):
+            sanctions.propose(participant_id=agent.pk, grounds=grounds)
+
+
+@transaction.atomic
+def _chase(portfolio: Portfolio, month: date, today: date) -> None:
+    period = _locked_period(portfolio, month)
+    if period.declared_at or period.warned_at:
+        return
+    reminders = [day for days in REMINDERS if (day := period.due_on - timedelta(days)) <= today]
+    if today > period.due_on:
+        journal.change(period, Event(Action.WARNED, None), warned_at=timezone.now())
+    elif reminders and (period.reminded_on or date.min) < max(reminders):
+        journal.change(period, Event(Action.REMINDED, None), reminded_on=today)
+
+
+def _grounds_against(agent: Participant) -> Phrase | None:
+    warned = Period.objects.filter(portfolio__agent=agent).exclude(warned_at=None).order_by("month")
+    if missing := warned.undeclared().filter(warned_at__lte=timezone.now() - PERSISTS_AFTER).first():
+        return Phrase(
+            "The result of %(month)s for %(portfolio)s is still missing, after a warning on %(date)s.",
+            month=months.label(missing.month),
+            portfolio=missing.portfolio.name,
+            date=timezone.localdate(missing.warned_at),
+        )
+    # What the operator has already judged is not proposed again.
+    decided = sanctions.last_decision(agent)
+    if latest := (warned.filter(warned_at__gt=decided) if decided else warned).last():
+        recent = warned.filter(month__lt=latest.month, month__gte=months.shift(latest.month, -RECURS_WITHIN))
+        if earlier := recent.last():
+            return Phrase(
+                "It was warned for %(month)s, after a warning for %(earlier)s.",
+                month=months.label(latest.month),
+                earlier=months.label(earlier.month),
+            )
+    return None

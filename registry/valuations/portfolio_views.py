@@ -1,0 +1,58 @@
+"""A portfolio's value on any date."""
+
+from datetime import date
+from uuid import UUID
+
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+
+from registry.assets import words
+from registry.documents import punctuated
+from registry.kit.http import download, user_of
+from registry.market.queries import Revisions
+from registry.participants.models import Function, Portfolio, User
+from registry.valuations import chart, tables
+from registry.valuations.appraisal import Appraisal, Appraiser
+from registry.valuations.models import DailyTotal
+from registry.valuations.views import DateForm
+
+DAYS_CHARTED = 504
+
+
+def appraise_for(user: User, portfolio_id: UUID, on: date | None) -> Appraisal:
+    portfolio, appraiser = Portfolio.objects.open_to(user, Function.CONSULT).get_for(user, portfolio_id), Appraiser()
+    return appraiser.appraise(portfolio, on or appraiser.latest_date(portfolio))
+
+
+def portfolio_value(request: HttpRequest, pk: UUID) -> HttpResponseBase:
+    user, form = user_of(request), DateForm(request.GET if request.GET.get("on") else None)
+    if form.is_bound and not form.is_valid():
+        portfolio = Portfolio.objects.open_to(user, Function.CONSULT).get_for(user, pk)
+        return render(request, "valuations/portfolio.html", {"portfolio": portfolio, "form": form})
+    appraisal = appraise_for(user, pk, form.cleaned_data["on"] if form.is_bound else None)
+    if extension := request.GET.get("export"):
+        headings = [each.heading for each in tables.COLUMNS.values()]
+        return download(f"{_('value')}-{appraisal.date}", extension, headings, tables.rows_of(appraisal))
+    stored = DailyTotal.objects.visible_to(user).filter(portfolio=pk)
+    days = list(stored.current().filter(unvalued=0).order_by("-date")[:DAYS_CHARTED])[::-1]
+    ladder, revisions = appraisal.by_maturity(), Revisions()
+    context = {
+        "portfolio": appraisal.portfolio,
+        "form": DateForm({"on": appraisal.date}),
+        "appraisal": appraisal,
+        "totals": appraisal.totals,
+        "ladder": ladder,
+        "tallest": max(each.value for each in ladder.values()),
+        "breakdowns": [
+            (_("By index"), {words.label(index): totals for index, totals in appraisal.by_index().items()}),
+            (_("By issuer"), {punctuated(issuer): totals for issuer, totals in appraisal.by_issuer().items()}),
+        ],
+        "chart": days and chart.lay_out(days, next((each for each in days if each.date == appraisal.date), None)),
+        "is_chart_simulated": any(each.simulated for each in days),
+        "outdated": sum(bool(revisions.since(each.sources, each.date)) for each in days),
+        "superseded": stored.filter(date=appraisal.date, unvalued=0)
+        .exclude(superseded_at=None)
+        .order_by("computed_at"),
+    }
+    return render(request, "valuations/portfolio.html", context)

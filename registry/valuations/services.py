@@ -1,0 +1,57 @@
+"""Stores each day's totals."""
+
+from datetime import date, timedelta
+from time import monotonic
+
+from django.db import transaction
+from django.utils import timezone
+
+from pricing.calendars import national
+from registry import locks
+from registry.journal import services as journal
+from registry.journal.services import Event
+from registry.market.queries import Revisions
+from registry.participants.models import Portfolio
+from registry.requests.services.deadlines import authorize_lapsed
+from registry.valuations.appraisal import Appraiser
+from registry.valuations.models import DailyTotal
+
+#: A long catch-up stops here, well within the job's time limit, and goes on at the next run.
+_SECONDS_A_RUN = timedelta(minutes=5).total_seconds()
+
+
+def store_daily_totals() -> None:
+    """The job. After midnight it finds yesterday missing; after an upload of rates, the days that those change."""
+    with locks.claim("daily totals") as claimed:
+        if not claimed:
+            return
+        today, stop = timezone.localdate(), monotonic() + _SECONDS_A_RUN
+        authorize_lapsed()
+        revisions, appraiser = Revisions(), Appraiser()
+        due = [(day, each) for each in Portfolio.objects.all() for day in _days_due(each, today, revisions)]
+        for day, portfolio in sorted(due, key=lambda pair: pair[0], reverse=True):
+            if monotonic() > stop:
+                return
+            _store(appraiser, portfolio, day)
+
+
+def _days_due(portfolio: Portfolio, today: date, revisions: Revisions) -> list[date]:
+    stored = dict(portfolio.daily_totals.current().values_list("date", "sources"))
+    days = national().days(timezone.localdate(portfolio.opened_at), today)
+    return [day for day in days if day not in stored or revisions.since(stored[day], day)]
+
+
+def _store(appraiser: Appraiser, portfolio: Portfolio, day: date) -> None:
+    appraisal, now = appraiser.appraise(portfolio, day), timezone.now()
+    total = DailyTotal(
+        portfolio=portfolio,
+        date=day,
+        simulated=appraisal.simulated,
+        sources=appraisal.sources,
+        computed_at=now,
+        **vars(appraisal.totals),
+    )
+    with transaction.atomic():
+        for old in portfolio.daily_totals.current().filter(date=day):
+            journal.change(old, Event("total.superseded", None), superseded_at=now)
+        journal.create(total, Event("total.stored", None))

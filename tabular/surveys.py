@@ -1,0 +1,75 @@
+"""Tables whose headings are someone else's: find them first, and read the rows once they are mapped to fields."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import chain, islice
+
+from phrases import Phrase
+from tabular.cells import Cell, fold, quoted
+from tabular.errors import UnreadableFile
+from tabular.fields import Field
+from tabular.reading import HEADING_SEARCH_ROWS, Candidate, Table, grids_of, table_of
+
+SAMPLES = 3
+
+
+@dataclass(frozen=True)
+class Survey:
+    found: Candidate
+    #: Each column's name: its heading, numbered if another has the same.
+    names: list[str]
+    #: The first cells under each.
+    samples: list[list[str]]
+
+    @property
+    def guesses(self) -> dict[str, str]:
+        """The field that each recognised heading spells. Of two for one field, the first."""
+        pairs = zip(self.names, self.found.columns, strict=True)
+        first = {field.name: name for name, field in reversed(list(pairs)) if field}
+        return {name: field for field, name in first.items()}
+
+    def read(self, mapping: Mapping[str, Field], max_rows: int) -> Table:
+        """Once only."""
+        columns = [mapping.get(name) for name in self.names]
+        return table_of(replace(self.found, columns=columns), list(mapping.values()), max_rows)
+
+
+def survey(content: bytes, known: Sequence[Field]) -> Survey:
+    by_spelling = {spelling: each for each in known for spelling in each.spellings}
+    surveys = [found for name, grid in grids_of(content) if (found := _survey(name, grid, by_spelling))]
+    if not surveys:
+        raise UnreadableFile(Phrase("No table was found in the file. It needs a row of headings, and rows below it."))
+    return max(surveys, key=lambda each: (each.found.score, len(each.names)))
+
+
+def _survey(name: str, grid: Iterable[list[Cell]], by_spelling: dict[str, Field]) -> Survey | None:
+    rows = enumerate(grid, start=1)
+    # Under the wrong delimiter, quoted cells look malformed.
+    with suppress(UnreadableFile):
+        top = list(islice(rows, HEADING_SEARCH_ROWS))
+        width = max((sum(cell is not None for cell in cells) for _, cells in top), default=0)
+        for number, cells in top:
+            filled = [cell for cell in cells if cell is not None]
+            # Headings are words, and nearly as many as the widest row's cells. A title is narrower.
+            if len(filled) >= max(2, width * 0.6) and all(map(_is_words, filled)):
+                titles = [str(cell or "") for cell in cells[: max(i for i, cell in enumerate(cells) if cell) + 1]]
+                below = top[number:]
+                found = Candidate(name, titles, [by_spelling.get(fold(each)) for each in titles], chain(below, rows))
+                return Survey(found, _names(titles), [_samples(below, column) for column in range(len(titles))])
+    return None
+
+
+def _is_words(cell: Cell) -> bool:
+    return isinstance(cell, str) and any(map(str.isalpha, cell))
+
+
+def _names(titles: list[str]) -> list[str]:
+    titles = [quoted(each) for each in titles]
+    counts = Counter(titles)
+    return [each if each and counts[each] == 1 else f"{each} ({place})".strip() for place, each in enumerate(titles, 1)]
+
+
+def _samples(rows: list[tuple[int, list[Cell]]], column: int) -> list[str]:
+    return [quoted(cells[column]) for _, cells in rows if column < len(cells) and cells[column] is not None][:SAMPLES]
