@@ -161,7 +161,7 @@ class DifferenceSerializer(serializers.ModelSerializer[Difference]):
         model = Difference
         fields = [
             *("id", "reconciliation", "kind", "identifier", "asset", "row", "registry", "books", "gap", "cause"),
-            *("likely_cause", "is_open", "note", "request", "fixes"),
+            *("likely_cause", "cause_request", "is_open", "note", "request", "fixes"),
         ]
 
     def get_fixes(self, difference: Difference) -> list[dict[str, Any]]:
@@ -180,7 +180,9 @@ class OfRequestSerializer(serializers.Serializer[Any]):
 class Differences(Resource):
     """What the comparisons found."""
 
-    rows = Difference.objects.select_related("resolution__request", "asset").prefetch_related("reconciliation")
+    rows = Difference.objects.select_related("resolution__request", "cause_request", "asset").prefetch_related(
+        "reconciliation"
+    )
     serializer_class = DifferenceSerializer
     filterset_class = AllDifferenceFilters
 

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from django.utils import timezone
 
 from phrases import Invalid, Phrase
-from pricing.calendars import FIRST_DAY
+from pricing.calendars import FIRST_DAY, national
 from registry.hours.timetable import Timetable
 from tabular.cells import quoted
 
@@ -29,6 +29,19 @@ def last_day(month: date) -> date:
 def due_on(month: date) -> date:
     """A calendar date, which a weekend or a holiday does not move."""
     return shift(month, 1).replace(day=DUE_DAY)
+
+
+def last_chance(month: date) -> date:
+    """The last day, up to the deadline, on which the registry is open to take the result."""
+    timetable, day = Timetable.load(), due_on(month)
+    while not timetable.opening_on(day):
+        day -= timedelta(1)
+    return day
+
+
+def is_covered(month: date, by: date) -> bool:
+    """A position from before a month's last business day says nothing of its end."""
+    return by >= national().before(shift(month, 1))
 
 
 def label(month: date) -> str:

@@ -30,7 +30,7 @@ def news_of(entries: Sequence[Entry]) -> Iterator[News]:
             _WORDS[entry.action].template,
             month=months.label(period.month),
             portfolio=portfolio.name,
-            date=period.due_on,
+            date=months.last_chance(period.month) if entry.action == Action.REMINDED else period.due_on,
         )
         path = reverse("reconciliation:month", args=[portfolio.pk], query={"month": f"{period.month:%Y-%m}"})
         mandates = portfolio.mandates.in_force().filter(functions__contains=[Function.RECONCILE])

@@ -35,6 +35,7 @@ _UPLOADS = [
     path("<uuid:pk>/columns/", differences.MapColumns.as_view(), name="columns"),
     path("<uuid:pk>/justify/", differences.Justify.as_view(), name="justify"),
     path("differences/<uuid:pk>/", differences.fix, name="fix"),
+    path("differences/<uuid:pk>/cause/", differences.accept_cause, name="cause"),
 ]
 
 urlpatterns = [

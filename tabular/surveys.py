@@ -25,9 +25,10 @@ class Survey:
 
     @property
     def guesses(self) -> dict[str, str]:
-        """The field that each recognised heading spells. Of two for one field, the first."""
-        pairs = zip(self.names, self.found.columns, strict=True)
-        first = {field.name: name for name, field in reversed(list(pairs)) if field}
+        """The field that each recognised heading spells. Of two for one field, its own heading, or else the first."""
+        pairs = [(name, field) for name, field in zip(self.names, self.found.columns, strict=True) if field]
+        pairs.sort(key=lambda pair: fold(pair[0]) in map(fold, pair[1].aliases))
+        first = {field.name: name for name, field in reversed(pairs)}
         return {name: field for field, name in first.items()}
 
     def read(self, mapping: Mapping[str, Field], max_rows: int) -> Table:
@@ -49,14 +50,15 @@ def _survey(name: str, grid: Iterable[list[Cell]], by_spelling: dict[str, Field]
     # Under the wrong delimiter, quoted cells look malformed.
     with suppress(UnreadableFile):
         top = list(islice(rows, HEADING_SEARCH_ROWS))
-        width = max((sum(cell is not None for cell in cells) for _, cells in top), default=0)
-        for number, cells in top:
-            filled = [cell for cell in cells if cell is not None]
-            # Headings are words, and nearly as many as the widest row's cells. A title is narrower.
-            if len(filled) >= max(2, width * 0.6) and all(map(_is_words, filled)):
-                titles = [str(cell or "") for cell in cells[: max(i for i, cell in enumerate(cells) if cell) + 1]]
-                below = top[number:]
-                found = Candidate(name, titles, [by_spelling.get(fold(each)) for each in titles], chain(below, rows))
+        filled = {number: [cell for cell in cells if cell is not None] for number, cells in top}
+        # The first of the widest rows of words. A title is narrower than the headings.
+        wordy = [number for number, cells in filled.items() if cells and all(map(_is_words, cells))]
+        number = max(wordy, key=lambda each: len(filled[each]), default=0)
+        if number and len(filled[number]) >= 0.6 * max(map(len, filled.values())):
+            cells, below = top[number - 1][1], top[number:]
+            titles = [str(cell or "") for cell in cells[: max(i for i, cell in enumerate(cells) if cell) + 1]]
+            found = Candidate(name, titles, [by_spelling.get(fold(each)) for each in titles], chain(below, rows))
+            if len(titles) > 1 or found.score:
                 return Survey(found, _names(titles), [_samples(below, column) for column in range(len(titles))])
     return None
 

@@ -21,7 +21,7 @@ TERMS = (
     *("percentage", "rate", "day_count", "payment", "methodology"),
     *("early_redemption", "early_redemption_from", "early_redemption_yield"),
 )
-_COMPARED = ("identifier", "value", "holder_document", "encumbered", "creditors", *TERMS)
+_COMPARED = ("value", "holder_document", "encumbered", "creditors", *TERMS)
 _BLANKS: dict[str, object] = {"rate": Decimal(0), "encumbered": Decimal(0), "creditors": ""}
 
 _ALIASES = {
@@ -47,7 +47,10 @@ class _AnyDocument:
 
 class _Documents:
     def read(self, cell: Cell, notation: Notation) -> str:
-        return " ".join(sorted({_document(each) for each in re.findall(r"[\w./-]+", as_text(cell))}))
+        found = {_document(each) for each in re.findall(r"[\w./-]*[0-9]{2}\b", as_text(cell))}
+        if not found:
+            raise BadCell(Phrase("“%(text)s” has no CPF or CNPJ. Leave this column out.", text=quoted(cell)))
+        return " ".join(sorted(found))
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,7 @@ def _lenient(field: Field) -> Field:
 
 
 #: What a column can be mapped to. The last three tell which asset, day and portfolio a row is of.
-FIELDS = {name: _lenient(COLUMNS[name]) for name in (*_COMPARED, "part", "position_date", "portfolio")}
+FIELDS = {name: _lenient(COLUMNS[name]) for name in ("identifier", *_COMPARED, "part", "position_date", "portfolio")}
 
 
 class Line(NamedTuple):
@@ -111,7 +114,8 @@ def lines_of(table: Table) -> list[Line]:
             if row.defect or row.cells.get(name) is None:
                 raise BadCell(row.defect or REQUIRED)
             for name, cell in row.cells.items():
-                if cell is not None:
+                # An accountant's dash is a blank.
+                if cell is not None and (cell != "-" or name == "identifier"):
                     values[name] = readers[name](cell)
         except BadCell as bad:
             cause = row.defect or Phrase("%(column)s: %(error)s", column=table.headings[name], error=bad.message)

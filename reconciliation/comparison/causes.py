@@ -1,4 +1,4 @@
-"""The likely cause of a difference. For a value, one is named only if it gives the books' figure to the centavo."""
+"""The likely cause of a difference. For a value, one is named only if it gives the books' figure within a centavo."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -38,6 +38,11 @@ _MAKERS: dict[str, tuple[str, ...]] = {
 }
 
 
+def could_make(request: Request, kind: str) -> bool:
+    makers = _MAKERS.get(kind, ())
+    return request.type in makers or (request.type == Type.UPDATE and request.data["reason"] in makers)
+
+
 class Explanation(NamedTuple):
     cause: Difference.Cause
     phrase: Phrase
@@ -57,36 +62,50 @@ class Detective:
         later = Q(status=Request.Status.PENDING) | Q(status=Request.Status.AUTHORIZED, decided_at__gte=end_of(on))
         requests, wanted = Request.objects.filter(later, portfolio=portfolio), set(map(_key, findings))
         ids = [pk for pk, identifier in requests.values_list("pk", "identifier") if key_of(identifier) in wanted]
+        strays = [each.theirs["identifier"].casefold() for each in findings if each.kind == Kind.ONLY_IN_BOOKS]
+        known = portfolio.assets.filter(identifier_key__in=strays).order_by("registered_at")
+        self.closings = dict(known.values_list("identifier_key", "closed_on"))
         self.requests = defaultdict(list)
         for request in Request.objects.filter(pk__in=ids).order_by("created_at"):
             self.requests[key_of(request.identifier)].append(request)
 
     def explain(self, finding: Finding) -> Explanation | None:
-        makers = _MAKERS.get(finding.kind, ())
         requests = [
             each
             for each in self.requests.get(_key(finding), ())
-            if (each.type in makers or (each.type == Type.UPDATE and each.data["reason"] in makers))
-            and (finding.holding is None or each.asset_id == finding.holding.id)
+            if could_make(each, finding.kind) and (finding.holding is None or each.asset_id == finding.holding.id)
         ]
+        if requests and finding.kind != Kind.VALUE:
+            return _of_request(requests[0])
+        if finding.kind == Kind.ONLY_IN_BOOKS:
+            return self._of_history(finding.theirs["identifier"])
         if finding.kind != Kind.VALUE:
-            return _of_request(requests[0]) if requests else None
+            return None
         assert finding.holding
         terms, figure = finding.holding.registration.terms, finding.theirs["value"]
         for request in requests:
             after = request.command.terms_after
-            if self._gives(figure, self.book, after, self.on) if after else not figure:
+            if self._gives(finding, self.book, after, self.on) if after else not figure:
                 return _of_request(request)
         for book, other, on, explanation in self._suspects(terms, finding.gap):
-            if self._gives(figure, book, other, on):
+            if self._gives(finding, book, other, on):
                 return explanation
         return None
 
-    def _gives(self, figure: Decimal, book: Book, terms: Terms, on: date) -> bool:
+    def _of_history(self, identifier: str) -> Explanation | None:
+        if identifier.casefold() not in self.closings:
+            return None
+        if closed_on := self.closings[identifier.casefold()]:
+            return Explanation(Cause.HISTORY, Phrase("Its registration ended on %(date)s.", date=closed_on))
+        return Explanation(Cause.HISTORY, Phrase("It came into this portfolio after that day."))
+
+    def _gives(self, finding: Finding, book: Book, terms: Terms, on: date) -> bool:
         try:
-            return abs(book.price(terms, on).value - figure) <= _CENTAVO
+            miss: Decimal = abs(book.price(terms, on).value - finding.theirs["value"])
         except Problem:
             return False
+        # A centavo allows for their rounding, but must leave less to explain than there was.
+        return miss <= _CENTAVO and miss < abs(finding.gap)
 
     def _suspects(self, terms: Terms, gap: Decimal) -> Iterator[tuple[Book, Terms, date, Explanation]]:
         """The simplest first."""

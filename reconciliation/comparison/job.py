@@ -94,6 +94,12 @@ def _mapping(run: Reconciliation, found: Survey) -> dict[str, str] | None:
             columns=", ".join(found.names[:20]),
         )
         raise Problem("wrong_file", message)
+    if set(guesses.values()) <= {"identifier", "part"} and len(found.names) > 1:
+        message = Phrase(
+            "No column can be compared, so this may be the wrong file. Its headings are: %(columns)s.",
+            columns=", ".join(found.names[:20]),
+        )
+        raise Problem("wrong_file", message)
     return guesses
 
 
@@ -194,8 +200,8 @@ def _publish(run: Reconciliation, found: Survey, differences: list[Difference], 
         resolved = {_fingerprint(each): each.resolution_id for each in last.differences.exclude(resolution=None)}
         for difference in differences if resolved else ():
             difference.resolution_id = resolved.get(_fingerprint(difference))
-        # Two uploads can finish in either order.
-        if last.asked_at > run.asked_at:
+        # Two uploads can finish in either order, and one from the middle of the month does not replace its end's.
+        if last.asked_at > run.asked_at or (last.covers_month and not months.is_covered(run.month, values["date"])):
             values["superseded_at"] = now
         else:
             journal.change(last, Event("reconciliation.superseded", None), superseded_at=now)

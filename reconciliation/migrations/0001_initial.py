@@ -246,6 +246,7 @@ class Migration(migrations.Migration):
                         blank=True,
                         choices=[
                             ("request", "A request not yet in effect"),
+                            ("history", "An asset that ended, or came later"),
                             ("methodology", "Another methodology"),
                             ("day", "A business day more or less"),
                             ("holiday", "A holiday"),

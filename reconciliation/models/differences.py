@@ -62,6 +62,7 @@ class Difference(models.Model):
 
     class Cause(models.TextChoices):
         REQUEST = "request", _("A request not yet in effect")
+        HISTORY = "history", _("An asset that ended, or came later")
         METHODOLOGY = "methodology", _("Another methodology")
         DAY = "day", _("A business day more or less")
         HOLIDAY = "holiday", _("A holiday")
@@ -95,6 +96,10 @@ class Difference(models.Model):
     def is_open(self) -> bool:
         resolution = self.resolution
         return resolution is None or (resolution.request is not None and resolution.request.status in _FRUITLESS)
+
+    @property
+    def has_live_cause(self) -> bool:
+        return self.cause_request is not None and self.cause_request.status not in _FRUITLESS
 
     @property
     def likely_cause(self) -> str:

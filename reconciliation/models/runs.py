@@ -49,6 +49,10 @@ class Run(Recorded):
         return f"{self.portfolio.name} · {months.label(self.month)}"
 
     @property
+    def covers_month(self) -> bool:
+        return months.is_covered(self.month, self.date)
+
+    @property
     def problem(self) -> Problem | None:
         return Problem.from_json(self.failure) if self.failure else None
 

@@ -7,10 +7,12 @@ from uuid import UUID
 
 from phrases import Phrase
 from phrases.formats import plain
+from pricing.rounding import trunc8
 from reconciliation.models import Difference
 from registry.assets.layout import FIELDS
 from registry.assets.models import Asset
 from registry.documents import CPF_LENGTH
+from registry.liens.rules import free_amount
 from registry.requests.commands import Type
 from registry.requests.commands.updates import Reason
 
@@ -31,17 +33,25 @@ class Fix(NamedTuple):
 def fixes_for(difference: Difference) -> list[Fix]:
     """A repeated row, or a value, is for the books to mend."""
     portfolio_id, asset = difference.reconciliation.portfolio_id, difference.asset
+    # Asking again for what is already on its way, or done since, would do it twice.
+    if difference.has_live_cause:
+        return []
     if difference.kind == Kind.ONLY_IN_BOOKS:
+        # Registering would bring back an asset that has ended, or repeat one that came later.
+        if Asset.objects.filter(portfolio=portfolio_id, identifier_key=difference.identifier.casefold()).exists():
+            return []
         return [Fix(Phrase("Register the asset"), Type.REGISTER, portfolio_id, _terms(difference.theirs))]
     if asset is None or not asset.is_active or asset.portfolio_id != portfolio_id:
         return []
     return list(_of_lien(difference, asset) if difference.kind == Kind.LIEN else _updates(difference, asset))
 
 
-def _terms(theirs: dict[str, Any]) -> dict[str, Any]:
+def _terms(theirs: dict[str, Any], quantity: int = 1) -> dict[str, Any]:
     terms = {name: value for name, value in theirs.items() if name in FIELDS}
-    if "issue_value" in theirs and not {"face_value", "quantity"} & set(theirs):
-        terms |= {"face_value": theirs["issue_value"], "quantity": "1"}
+    if "issue_value" in theirs and "face_value" not in theirs:
+        whole, units = Decimal(theirs["issue_value"]), Decimal(theirs.get("quantity", quantity))
+        if units > 0 and trunc8(whole / units) * units == whole:
+            terms |= {"face_value": plain(whole / units), "quantity": plain(units)}
     if "holder_document" in theirs:
         terms["holder_nature"] = "PF" if len(theirs["holder_document"]) == CPF_LENGTH else "PJ"
     return terms
@@ -55,7 +65,7 @@ def _updates(difference: Difference, asset: Asset) -> Iterator[Fix]:
 
     redemption = Phrase("Report an early redemption")
     if difference.kind == Kind.ONLY_IN_REGISTRY:
-        if asset.has_matured:
+        if asset.maturity_date <= difference.reconciliation.date:
             yield update(Phrase("Report a payment at maturity"), Reason.PAYMENT, date=str(asset.maturity_date))
         elif asset.early_redemption_from:
             yield update(redemption, Reason.EARLY_REDEMPTION, amount=plain(asset.issue_value))
@@ -63,7 +73,7 @@ def _updates(difference: Difference, asset: Asset) -> Iterator[Fix]:
     elif difference.kind == Kind.HOLDER:
         yield update(Phrase("Change the holder"), Reason.HOLDER_CHANGE, **theirs)
     elif difference.kind == Kind.TERMS:
-        yield update(Phrase("Correct the terms"), Reason.CORRECTION, **_terms(theirs))
+        yield update(Phrase("Correct the terms"), Reason.CORRECTION, **_terms(theirs, asset.quantity))
         units = Decimal(theirs.get("face_value", asset.face_value)) * Decimal(theirs.get("quantity", asset.quantity))
         redeemed = asset.issue_value - Decimal(theirs.get("issue_value", units))
         if asset.early_redemption_from and redeemed > 0 and set(theirs) <= {"face_value", "quantity", "issue_value"}:
@@ -71,9 +81,12 @@ def _updates(difference: Difference, asset: Asset) -> Iterator[Fix]:
 
 
 def _of_lien(difference: Difference, asset: Asset) -> Iterator[Fix]:
-    ours, theirs = difference.ours, difference.theirs
-    lacking = Decimal(theirs.get("encumbered", 0)) - Decimal(ours.get("encumbered", 0))
-    our_creditors, their_creditors = (set(side.get("creditors", "").split()) for side in (ours, theirs))
+    """Against the liens as they are now, since that is what a request would change."""
+    theirs = difference.theirs
+    encumbered = asset.issue_value - free_amount(asset)
+    lacking = Decimal(theirs.get("encumbered", encumbered)) - encumbered
+    our_creditors = {each.creditor_document for each in asset.liens.active()} - {""}
+    their_creditors = set(theirs["creditors"].split()) if "creditors" in theirs else our_creditors
     if lacking > 0 or their_creditors - our_creditors:
         data = {
             "amount": plain(lacking) if lacking > 0 else None,

@@ -7,7 +7,6 @@ from django.db import transaction
 from django.utils import timezone
 
 from phrases import Invalid, Phrase
-from pricing.calendars import national
 from reconciliation import months, runs
 from reconciliation.models import Period, Reconciliation
 from reconciliation.models.periods import Action
@@ -46,9 +45,7 @@ def declare(*, by: User, portfolio_id: UUID, month: str, result: str, note: str 
     if first == months.current():
         raise Conflict("month_open", Phrase("A month’s result is declared once the month has closed."))
     period = _locked_period(portfolio, first)
-    # A comparison from the middle of the month says nothing of its end.
-    whole = Reconciliation.objects.current().filter(date__gte=national().before(months.shift(first, 1)))
-    latest = whole.filter(portfolio=portfolio, month=first).first()
+    latest = Reconciliation.objects.current().filter(portfolio=portfolio, month=first).first()
     still_open = latest.differences.open().count() if latest else 0
     if values["result"] == Period.Result.RECONCILED and still_open:
         message = Phrase(
@@ -57,8 +54,11 @@ def declare(*, by: User, portfolio_id: UUID, month: str, result: str, note: str 
         raise Conflict("differences_open", message, {"result": message})
     if values["result"] == Period.Result.WITH_DIFFERENCES and not values["note"] and (still_open or not latest):
         raise Invalid({"note": Phrase("Say what the differences are, or what is being done about them.")})
+    if latest and latest.balance["uncompared_rows"] and not values["note"]:
+        raise Invalid({"note": Phrase("Some amounts could not be compared. Say how they were checked.")})
+    basis = latest if latest and latest.covers_month else None
     event = Event(Action.DECLARED, by, values["note"])
-    return journal.change(period, event, reconciliation=latest, declared_at=period.declared_at or now, **values)
+    return journal.change(period, event, reconciliation=basis, declared_at=period.declared_at or now, **values)
 
 
 def _locked_period(portfolio: Portfolio, month: date) -> Period:
@@ -106,16 +106,17 @@ def _grounds_against(agent: Participant) -> Phrase | None:
     warned = Period.objects.filter(portfolio__agent=agent).exclude(warned_at=None).order_by("month")
     if missing := warned.undeclared().filter(warned_at__lte=timezone.now() - PERSISTS_AFTER).first():
         return Phrase(
-            "The result of %(month)s for %(portfolio)s is still missing, after a warning on %(date)s.",
+            "The result of %(month)s for %(portfolio)s was still missing on %(date)s, after a warning.",
             month=months.label(missing.month),
             portfolio=missing.portfolio.name,
-            date=timezone.localdate(missing.warned_at),
+            date=timezone.localdate(),
         )
     # What the operator has already judged is not proposed again.
     decided = sanctions.last_decision(agent)
     if latest := (warned.filter(warned_at__gt=decided) if decided else warned).last():
         recent = warned.filter(month__lt=latest.month, month__gte=months.shift(latest.month, -RECURS_WITHIN))
-        if earlier := recent.last():
+        # It recurs only if the agent had been warned before this deadline.
+        if earlier := recent.filter(warned_at__lt=end_of(latest.due_on)).last():
             return Phrase(
                 "It was warned for %(month)s, after a warning for %(earlier)s.",
                 month=months.label(latest.month),

@@ -6,6 +6,7 @@ from django.db import transaction
 
 from phrases import Invalid, Phrase
 from reconciliation import runs
+from reconciliation.comparison.causes import could_make
 from reconciliation.comparison.matching import key_of
 from reconciliation.models import Difference, Reconciliation, Resolution
 from reconciliation.models.differences import DifferenceQuerySet
@@ -15,6 +16,7 @@ from registry.journal import services as journal
 from registry.journal.services import Event
 from registry.participants.models import User
 from registry.requests.models import Request
+from registry.valuations.snapshot import end_of
 
 
 @transaction.atomic
@@ -36,11 +38,12 @@ def link(*, by: User, difference_id: UUID, request_id: UUID) -> Difference:
         is_about_it = request.portfolio_id == run.portfolio_id and key_of(request.identifier) == key_of(
             difference.identifier
         )
-    if not is_about_it or request.status not in (Request.Status.PENDING, Request.Status.AUTHORIZED):
-        raise Invalid(
-            {"request": Phrase("The request must be about this asset, and be pending or authorized.")},
-            "unrelated_request",
-        )
+    is_later = (
+        request.status == Request.Status.AUTHORIZED and request.decided_at and request.decided_at >= end_of(run.date)
+    )
+    if not (is_about_it and could_make(request, difference.kind) and (request.is_pending or is_later)):
+        message = Phrase("The request must be about this difference, and be pending or have taken effect since.")
+        raise Invalid({"request": message}, "unrelated_request")
     _resolve(by, run, Difference.objects.filter(pk=difference_id), Resolution(request=request))
     return Difference.objects.get(pk=difference_id)
 

@@ -12,6 +12,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
 
 from phrases import Phrase
 from reconciliation.comparison import books
@@ -99,7 +100,7 @@ class Upload(ListScreen):
         return super().get(request, **route)
 
     def rows(self) -> DifferenceQuerySet:
-        return self.run.differences.select_related("resolution__request")
+        return self.run.differences.select_related("resolution__request", "cause_request", "asset")
 
     def annotate(self, page: Any) -> None:
         cited = {pk for each in page for pk in (each.cause_request_id, each.resolution and each.resolution.request_id)}
@@ -203,6 +204,15 @@ def _fix_url(difference: Difference, number: int, fix: Fix) -> str:
     return reverse(
         "reconciliations:fix", args=[difference.pk], query={"fix": number, subject_of(fix.type): fix.subject_id}
     )
+
+
+@require_POST
+def accept_cause(request: HttpRequest, pk: UUID) -> HttpResponse:
+    """The request that explains a difference also fixes it."""
+    difference = Difference.objects.exclude(cause_request=None).get_for(user_of(request), pk)
+    assert difference.cause_request_id
+    resolving.link(by=user_of(request), difference_id=pk, request_id=difference.cause_request_id)
+    return redirect("reconciliations:detail", difference.reconciliation_id)
 
 
 def fix(request: HttpRequest, pk: UUID) -> HttpResponseBase:

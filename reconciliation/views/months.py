@@ -90,6 +90,7 @@ def month_page(request: HttpRequest, pk: UUID) -> HttpResponse:
         "month": month,
         "date": months.standing_day(month),
         "due_on": months.due_on(month),
+        "last_chance": months.last_chance(month),
         "is_closed": month < months.current(),
         "period": period,
         "positions": Position.objects.visible_to(user).filter(**this).order_by("-asked_at")[:5],

@@ -45,9 +45,16 @@ class Revisions:
         self.loads = list(RateLoad.objects.defer("rates").order_by("loaded_at"))
 
     def since(self, sources: Sources, on: date) -> list[RateLoad]:
+        simulations = {(each.series, each.number) for each in self.loads if each.simulated}
+
         def touches(load: RateLoad) -> bool:
             number, first = sources[load.series]
-            days = _days(load.pk) if load.number > number else []
+            if load.number <= number:
+                return False
+            # Real rates set a simulation aside whole, on the days that they do not reach too.
+            if not load.simulated and (load.series, number) in simulations:
+                return True
+            days = _days(load.pk)
             return bisect_left(days, first) < bisect_left(days, on.isoformat())
 
         return [load for load in self.loads if load.series in sources and touches(load)]

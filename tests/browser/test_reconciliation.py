@@ -24,7 +24,7 @@ def test_from_the_position_to_uploading_resolving_and_declaring(sign_in, tmp_pat
     agent.get_by_role("link", name="Pedir a posição").click()
     agent.get_by_role("button", name="Pedir a posição").click()
     compare(agent, month_url, saved(agent, "Planilha: ativos", tmp_path))
-    expect(agent.locator(".notice.success")).to_have_text("Seus controles conferem com o registro.")
+    expect(agent.locator("#differences")).to_have_text("0")
 
     compare(agent, month_url, books)
     agent.get_by_label("Contrato").select_option(label="Identificador")
@@ -43,5 +43,6 @@ def test_from_the_position_to_uploading_resolving_and_declaring(sign_in, tmp_pat
     expect(agent.locator("#open")).to_have_text("0")
     agent.get_by_role("link", name="Informar o resultado").click()
     agent.get_by_label("Resultado").select_option(label="Conciliado")
+    agent.get_by_label("Observação").fill("Os valores sem taxa foram conferidos à parte.")
     agent.get_by_role("button", name="Informar o resultado").click()
-    expect(agent.locator("#result")).to_have_text("Conciliado")
+    expect(agent.locator("#result")).to_contain_text("Conciliado")

@@ -120,6 +120,8 @@ def test_a_new_upload_supersedes_the_last_and_keeps_it(world, three):
         (b"Dear Sir,\n", "unreadable_file", "No table was found"),
         (b"identifier;value\n", "empty_file", "no rows"),
         (b"Data;Taxa\n02/03/2026;14,90\n", "wrong_file", "Its headings are: Data, Taxa."),
+        (b"identifier;Grau\nA-1;1\n", "wrong_file", "No column can be compared"),
+        (b"identifier;creditors\nA-3;Banco Rival\n", "unreadable_file", "has no CPF or CNPJ"),
         (b"identifier;value\nZ-1;1\n", "wrong_file", "such as “Z-1”"),
         (b"identifier;value\nA-1;1\nA-2;abc\n", "unreadable_file", "Row 3: value: “abc” is not a number."),
         (b"identifier;value\nA-1;1\n;2\n", "unreadable_file", "Row 3: identifier: This field is required."),
@@ -143,3 +145,15 @@ def test_an_empty_file_is_refused_at_once(world):
     with refused("invalid", "file"):
         reconcile(world, content=b"")
     assert not Reconciliation.objects.exists()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Código\nA-1\nA-2\nA-3\n",
+        "Banco;Saldos\nCódigo;Indexador;Em Garantia\nA-1;DI;-\nA-2;CDI;-\nA-3;DI;400,00\n",
+        "Operação;Identificador do Ativo;Indexador\nCompra;A-1;DI\nCompra;A-2;DI\nCompra;A-3;DI\n",
+    ],
+)
+def test_books_as_people_lay_them_out(world, three, text):
+    assert found(reconcile(world, content=text.encode())) == []

@@ -120,3 +120,11 @@ def test_it_is_private_and_ends_with_the_mandate(world, three):
     assert not Position.objects.visible_to(world.provider).exists()
     with refused("no_mandate"):
         position(world, by=world.provider)
+
+
+def test_real_rates_mark_all_that_was_simulated(world, asset, clock):
+    clock("2026-04-06 10:00")
+    world.load_rates(end="2026-04-06", simulated=True)
+    built = position(world)
+    load_series(by=world.operator, series=flat_series("14.00", "2026-04-01", "2026-04-03"), source="test")
+    assert (built.simulated, len(built.revised_rates)) == (True, 1)

@@ -7,6 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from reconciliation import jobs
 from reconciliation.models import Period
 from reconciliation.services import periods, resolving
+from reconciliation.services.fixes import fixes_for
 from registry.journal.verification import verify
 from registry.participants.models import Function, Proposal
 from registry.participants.services import directory, sanctions
@@ -182,3 +183,54 @@ def test_the_operators_grid_shows_each_participants_worst(world, asset, clock):
     assert ("Missing" in grid, "With differences" in grid, "On time" in grid) == (True, True, False)
     assert "On time" in browser_of(world.operator).get(f"/reconciliation/?agent={world.agent.participant_id}").text
     assert "Missing" not in browser_of(world.rival).get(f"/reconciliation/?agent={world.agent.participant_id}").text
+
+
+def test_what_was_done_after_the_month_is_offered_as_the_fix_and_never_asked_again(world, three):
+    release = world.release(three[2].liens.get(), amount="300")
+    run = reconcile(world, *({"identifier": f"A-{n}", "encumbered": "100" if n == 3 else "0"} for n in (1, 2, 3)))
+    difference = run.differences.get()
+    assert (difference.cause_request, fixes_for(difference)) == (release, [])
+    with refused("unrelated_request"):
+        resolving.link(by=world.agent, difference_id=difference.pk, request_id=Request.objects.get(type="lien").pk)
+    browser_of(world.agent).post(f"/reconciliation/uploads/differences/{difference.pk}/cause/")
+    assert not fresh(difference).is_open
+
+
+def test_a_lien_is_fixed_from_where_it_stands_now(world, three):
+    run = reconcile(world, *({"identifier": f"A-{n}", "encumbered": "100" if n == 3 else "0"} for n in (1, 2, 3)))
+    world.release(three[2].liens.get(), amount="250")
+    assert [each.data for each in fixes_for(run.differences.get())] == [{"amount": "50"}]
+
+
+def test_an_asset_that_has_ended_is_not_offered_for_registration_and_units_are_kept(world, asset, april):
+    world.update(asset, "early_redemption")
+    world.asset(identifier="A-2", quantity="10")
+    april()
+    run = reconcile(world, *({"identifier": name, "quantity": "10", "issue_value": "11000"} for name in ("A-1", "A-2")))
+    ended, other = run.differences.order_by("identifier")
+    assert (ended.likely_cause, fixes_for(ended)) == ("Its registration ended on 2026-03-02.", [])
+    assert fixes_for(other)[0].data == {"reason": "correction", "face_value": "1100", "quantity": "10"}
+
+
+def test_a_file_from_the_middle_of_the_month_hides_no_difference(world, three):
+    whole = reconcile(world, {"identifier": "A-1", "index": "DI"})
+    reconcile(world, *({"identifier": f"A-{n}", "index": "DI", "position_date": "2026-03-10"} for n in (1, 2, 3)))
+    assert fresh(whole).superseded_at is None
+    with refused("differences_open"):
+        declare(world)
+
+
+def test_amounts_that_could_not_be_compared_are_not_called_agreement(world, asset, clock):
+    clock("2026-04-06 10:00")
+    run = reconcile(world, {"identifier": "A-1", "value": "999999"})
+    page = browser_of(world.agent).get(f"/reconciliation/uploads/{run.pk}/").text
+    assert ("could not be compared" in page, "agree with the registry" in page) == (True, False)
+    with refused("invalid", "note"):
+        declare(world)
+
+
+def test_warnings_issued_together_by_a_late_job_are_no_recurrence(world, asset, clock):
+    on(clock, "2026-06-19")
+    assert (Period.objects.exclude(warned_at=None).count(), Proposal.objects.count()) == (2, 0)
+    # The 20th is a Saturday.
+    assert "The reconciliation of 05/2026 for Retail is due by 2026-06-19." in news(world.agent)
