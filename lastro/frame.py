@@ -64,6 +64,7 @@ def _sections(request: HttpRequest) -> list[Section]:
         Section(_("Files"), reverse("imports:list")),
         Section(_("Portfolios"), reverse("portfolios:list")),
         Section(_("Rates"), reverse("market:list")),
+        Section(_("Audit"), reverse("audit")),
     ]
 
     def is_current(url: str) -> bool:

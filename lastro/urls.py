@@ -9,8 +9,10 @@ import reconciliation.urls
 import registry.admin
 import registry.urls
 from lastro import views
+from lastro.audit.views import Audit, Journal
 from lastro.demo.book import sample_book
 from lastro.demo.reconciliation import sample_books
+from lastro.search import Search, search
 from registry.kit.admin import site
 
 urlpatterns = [
@@ -21,9 +23,13 @@ urlpatterns = [
     path("language/", login_not_required(set_language), name="set_language"),
     path("demo/sample.<slug:extension>", sample_book, name="sample_book"),
     path("demo/portfolios/<uuid:pk>/books.xlsx", sample_books, name="sample_books"),
+    path("search/", search, name="search"),
+    path("audit/", Audit.as_view(), name="audit"),
     path("admin/", site.urls),
     path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api_docs"),
     path("api/v1/schema/", SpectacularJSONAPIView.as_view(), name="schema"),
+    path("api/v1/search/", Search.as_view()),
+    path("api/v1/journal/", Journal.as_view()),
     path("api/v1/", include(([*registry.urls.api_routes, *certificates.urls.api, *reconciliation.urls.api], "api"))),
     path("", include(registry.urls)),
     path("", include(certificates.urls)),

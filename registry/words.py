@@ -13,7 +13,7 @@ from tabular.numbers import Number
 
 
 class Change(NamedTuple):
-    label: Phrase
+    label: Phrase | str
     #: None if there is nothing to compare with; empty if the field was.
     before: str | None
     after: str

@@ -55,7 +55,7 @@ document.addEventListener("click", (event) => {
 });
 
 document.addEventListener("keydown", (event) => {
-  const search = document.querySelector("input[type=search]");
+  const search = document.querySelector("main input[type=search]") ?? document.querySelector(".find input");
   if (event.key === "/" && search && !event.target.closest("input, textarea, select")) {
     event.preventDefault();
     search.focus();

@@ -32,6 +32,9 @@ class Resolution(Recorded):
     request = models.ForeignKey(Request, models.PROTECT, related_name="+", null=True)
     resolved_at = models.DateTimeField(default=timezone.now)
 
+    class Meta:
+        verbose_name = _("resolution of differences")
+
     def __str__(self) -> str:
         return self.note
 

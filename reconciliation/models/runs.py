@@ -135,6 +135,7 @@ class Layout(Recorded):
     mapping = models.JSONField()
 
     class Meta:
+        verbose_name = _("mapping of columns")
         constraints = [models.UniqueConstraint(fields=["participant", "signature"], name="one_mapping_per_layout")]
 
     def __str__(self) -> str:

@@ -35,6 +35,7 @@ class Attachment(Recorded):
 
     class Meta:
         base_manager_name = "objects"
+        verbose_name = _("attachment")
 
     def __str__(self) -> str:
         return self.name

@@ -3,6 +3,7 @@ from typing import Self
 
 from django.db import models
 from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
 
 from registry.journal.models import Recorded
 from registry.participants.models import Function, Portfolio, Scoped, User
@@ -36,6 +37,7 @@ class DailyTotal(Recorded):
     objects = DailyTotalQuerySet.as_manager()
 
     class Meta:
+        verbose_name = _("daily total")
         constraints = [
             models.UniqueConstraint(
                 fields=["portfolio", "date"], condition=Q(superseded_at=None), name="one_total_per_day"

@@ -119,7 +119,9 @@ def test_a_stranger_learns_nothing_and_changes_nothing(world, ids, stranger):
     aimed = f"?request={ids['requests']}&asset={ids['assets']}&portfolio={ids['portfolios']}&lien={ids['liens']}"
     for route, pk in walk(ids):
         for query in (
-            ("", "?export=csv", aimed, "?holder=" + PERSON, f"?file={ids['imports']}") if pk is None else ("",)
+            ("", "?export=csv", aimed, "?holder=" + PERSON, "?q=118", f"?file={ids['imports']}")
+            if pk is None
+            else ("",)
         ):
             for method in ("get", "post"):
                 call = getattr(client(route), method)

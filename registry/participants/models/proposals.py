@@ -36,6 +36,7 @@ class Proposal(Recorded):
     objects = ProposalQuerySet.as_manager()
 
     class Meta:
+        verbose_name = _("proposed sanction")
         constraints = [
             models.UniqueConstraint(fields=["participant"], condition=Q(decided_at=None), name="one_open_proposal")
         ]

@@ -1,0 +1,73 @@
+"""Which entries a reader may see, and how each reads."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from django.apps import apps
+from django.db.models import Q
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from certificates import desk
+from reconciliation.models import periods
+from registry.assets import models as assets
+from registry.journal.models import Entry
+from registry.liens import models as liens
+from registry.participants.models import Portfolio, Scoped, User
+from registry.requests import models as requests
+from registry.words import Change
+
+#: Of its portfolios, an agent sees what anyone did to these. A provider's files and positions are its own.
+_AGENTS_RECORDS = (
+    *("assets.asset", "liens.lien", "liens.petition", "requests.request", "participants.mandate"),
+    *("reconciliation.period", "reconciliation.reconciliation", "reconciliation.resolution"),
+)
+#: Secrets, derived columns, and documents that have pages of their own.
+_NOT_SHOWN = frozenset(
+    {"digest", "token", "search_text", "identity", "identifier_key", "creditor_root", "format_version"}
+    | {"basis", "statement", "state", "rates", "survey", "numbers", "remarks", "failure", "warnings"}
+)
+
+_TITLES = {
+    each.value: each.label for actions in (assets, liens, requests, periods, desk) for each in actions.Action
+} | {
+    "participant.admitted": _("Participant admitted"),
+    "participant.connected": _("Connection activated"),
+    "participant.disconnected": _("Connection deactivated"),
+    "participant.suspended": _("Participant suspended"),
+    "participant.reinstated": _("Participant reinstated"),
+    "participant.excluded": _("Participant excluded"),
+}
+
+
+class Entries(Scoped[Entry]):
+    def scope(self, user: User) -> Q:
+        here = Q(portfolio_id__in=Portfolio.objects.visible_to(user).values("pk"))
+        own = Q(participant_id=user.participant_id) & (here | Q(portfolio_id=None))
+        return own if user.works_for_provider else own | (here & Q(subject_type__in=_AGENTS_RECORDS))
+
+
+def record_name(subject_type: str) -> str:
+    return str(capfirst(apps.get_model(subject_type)._meta.verbose_name))
+
+
+def title(entry: Entry) -> str:
+    return str(_TITLES.get(entry.action) or (_("Created") if entry.revision == 1 else _("Changed")))
+
+
+def facts(side: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in side.items() if name not in _NOT_SHOWN}
+
+
+def changes(entry: Entry) -> Iterator[Change]:
+    """As they are stored, which is what an auditor must see."""
+    labels = {each.attname: each.verbose_name for each in apps.get_model(entry.subject_type)._meta.concrete_fields}
+
+    def text(value: object) -> str:
+        return "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+    for name, value in facts(entry.after).items():
+        if entry.before or text(value):
+            label = str(capfirst(labels.get(name, name)))
+            yield Change(label, text(entry.before.get(name)) if entry.before else None, text(value))

@@ -1,0 +1,87 @@
+import pytest
+
+from certificates import issuing
+from registry.participants.models import Function, Role
+from tests.reconciliation.conftest import position
+from tests.screens.test_scope import text_of
+from tests.world import COMPANY, api_of, browser_of
+
+
+def sections(user, query):
+    return {each["key"]: each["total"] for each in api_of(user).get("/api/v1/search/", {"q": query}).json()["results"]}
+
+
+@pytest.mark.parametrize(
+    ("query", "expected"),
+    [
+        ("a1", {"assets": 1, "liens": 2, "requests": 3, "certificates": 1}),
+        ("000.000.118-00", {"assets": 1, "liens": 2, "requests": 3, "certificates": 1}),
+        ("ACUCAR sao", {"liens": 1}),
+        ("k 2026/77", {"liens": 1, "requests": 1}),
+        ("000123456", {"liens": 1, "requests": 1}),
+        ("000001/2026", {"certificates": 1}),
+        ("retail", {"portfolios": 1}),
+        ("./-", {}),
+        ("a\0", {"portfolios": 1}),
+    ],
+)
+def test_one_box_finds_everything_whatever_its_accents_and_punctuation(world, asset, query, expected):
+    world.pledge(asset, creditor_name="Açúcar São João", contract="K-2026/77")
+    world.order(asset, case_number="0001234-56")
+    issuing.obtain(by=world.agent, asset_id=asset.pk)
+    assert sections(world.agent, query) == expected
+    assert browser_of(world.agent).get("/search/", {"q": query}).status_code == 200
+
+
+def test_a_creditor_finds_only_its_lien_and_a_stranger_nothing(world, asset):
+    world.pledge(asset)
+    assert (sections(world.rival, "A-1"), sections(world.enrol("other", COMPANY, Role.PROVIDER), "A-1")) == (
+        {"liens": 1},
+        {},
+    )
+
+
+def actions(user, **query):
+    return [
+        each["action"] for each in api_of(user).get("/api/v1/journal/", {"page_size": 1000, **query}).json()["results"]
+    ]
+
+
+def test_the_audit_shows_each_reader_its_own_part_of_the_journal(world):
+    world.authorize(world.request())
+    position(world, by=world.provider)
+    other = world.enrol("other", COMPANY, Role.PROVIDER)
+    world.grant(other, *Function.values)
+    mine = {"portfolio": world.portfolio.pk}
+    assert actions(world.agent, **mine) == [
+        "mandate.granted",
+        "request.made",
+        "asset.registered",
+        "request.authorized",
+        "mandate.granted",
+    ]
+    assert actions(world.provider, **mine) == ["request.made", "position.asked"]
+    assert actions(other, **mine) == actions(world.rival, **mine) == []
+    assert "participant.created" in actions(world.operator)
+
+
+def test_it_is_filtered_and_exported_without_secrets(world, asset, clock):
+    lien = world.pledge(asset).lien
+    world.asset(identifier="B-2")
+    clock("2026-03-03 10:00")
+    world.release(lien, reason="Quitado.")
+    assert (
+        actions(world.agent, q="a-1", record="liens.lien")
+        == actions(world.agent, q=lien.reference)
+        == ["lien.constituted", "lien.released"]
+    )
+    assert (
+        actions(world.agent, q="a-1", record="liens.lien", since="03/03/2026")
+        == actions(world.agent, q="quitado")
+        == ["lien.released"]
+    )
+    assert f'href="/liens/{lien.pk}/">Pledge K-1<' in browser_of(world.agent).get("/audit/").text
+    certificate = issuing.obtain(by=world.agent, asset_id=asset.pk)
+    export = text_of(browser_of(world.operator).get("/audit/?export=csv"))
+    assert "Status: from active to released" in export
+    assert (certificate.token in export, world.agent.tokens.first().digest in export) == (False, False)
