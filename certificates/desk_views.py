@@ -1,5 +1,6 @@
 """The certificate desk's screens."""
 
+from functools import cached_property
 from typing import Any, ClassVar
 from uuid import UUID
 
@@ -19,13 +20,12 @@ from phrases import Phrase
 from registry import inputs, words
 from registry.assets.models import Asset
 from registry.hours.timetable import Timetable
-from registry.journal.models import Entry
 from registry.kit.filters import Filters, choice_filter, search_filter
 from registry.kit.forms import ServiceForm
 from registry.kit.http import user_of
 from registry.kit.layouts import LayoutForm, as_typed
 from registry.kit.lists import ListScreen
-from registry.kit.timeline import Moment, Timeline
+from registry.kit.timeline import Timeline
 from registry.liens.models import Lien
 from registry.participants.models import Role
 from tabular.cells import typed
@@ -72,8 +72,7 @@ class Queue(ListScreen):
 
 def application_detail(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = user_of(request)
-    application, timeline = Application.objects.get_for(user, pk), Timeline(user)
-    entries = Entry.objects.filter(subject_id=pk).order_by("revision")
+    application = Application.objects.get_for(user, pk)
     context = {
         "application": application,
         "facts": words.facts((*desk.FIELDS, *desk.FEE_FIELDS), application.facts()),
@@ -81,7 +80,7 @@ def application_detail(request: HttpRequest, pk: UUID) -> HttpResponse:
         "may_act": user.role == Role.DESK and not application.closed_at,
         "obstacles": desk.obstacles(application),
         "certificates": application.certificates.order_by("issued_at"),
-        "timeline": [Moment(each, str(desk.Action(each.action).label), timeline.who(each)) for each in entries],
+        "timeline": Timeline(user).of_record(application, desk.Action),
     }
     if query := request.GET.get("q", "").strip():
         assets = Filters({"q": query}, Asset.objects.visible_to(user)).qs
@@ -109,7 +108,7 @@ class Step(ServiceForm[LayoutForm]):
     def take(self, data: dict[str, Any], **who: Any) -> Application:
         raise NotImplementedError
 
-    @property
+    @cached_property
     def application(self) -> Application | None:
         return Application.objects.get_for(self.user, self.kwargs["pk"]) if self.kwargs else None
 

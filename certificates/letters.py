@@ -22,7 +22,7 @@ def deliver(application: Application, certificate: Certificate) -> None:
 
 
 def _post(application: Application, about: str, text: str, attachment: Attachment | None = None) -> None:
-    registry = Participant.objects.get(kind=Participant.Kind.OPERATOR)
+    registry = Participant.operator()
     mail.post(
         to=application.email,
         subject=f"Pedido de certidão {application.reference}: {about}",

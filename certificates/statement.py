@@ -13,7 +13,7 @@ from phrases.formats import SAO_PAULO, display, money
 from registry import words
 from registry.assets.models import Action, Asset
 from registry.assets.words import asset_changes, particulars
-from registry.documents import punctuated
+from registry.documents import CPF_LENGTH, punctuated
 from registry.journal.models import Entry
 from registry.liens import layout
 from registry.liens.history import Step, steps_of
@@ -67,7 +67,7 @@ def state_of(asset: Asset) -> str:
 
 
 def party(name: str, document: str) -> str:
-    kind = "CPF" if len(document) == 11 else "CNPJ"
+    kind = "CPF" if len(document) == CPF_LENGTH else "CNPJ"
     return ", ".join(filter(None, (name, document and f"{kind} {punctuated(document)}")))
 
 
@@ -78,7 +78,7 @@ def draw_up(asset: Asset, at: datetime, heading: Heading) -> Statement:
 
 
 def _statement(asset: Asset, at: datetime, heading: Heading) -> Statement:
-    registry, agent = Participant.objects.get(kind=Participant.Kind.OPERATOR), asset.portfolio.agent
+    registry, agent = Participant.operator(), asset.portfolio.agent
     liens = list(asset.liens.in_order())
     steps = steps_of(asset.pk)
     encumbered = sum((each.covered for each in liens), Decimal(0))

@@ -7,6 +7,7 @@ from uuid import UUID
 
 from phrases import Phrase, Problem
 from reconciliation.models.runs import Run
+from registry import locks
 from registry.journal import services as journal
 from registry.journal.services import Event
 from registry.participants.access import require_mandate, require_role
@@ -21,6 +22,11 @@ def portfolio_for(user: User, portfolio_id: UUID, function: Function = Function.
     require_role(user, Role.AGENT, Role.PROVIDER)
     require_mandate(user.participant, portfolio, function)
     return portfolio
+
+
+def lock_month(portfolio_id: UUID, month: date) -> None:
+    """Publishing an upload, resolving its differences and declaring the result wait for each other."""
+    locks.hold(f"month {portfolio_id} {month}")
 
 
 def appraise(run: Run, on: date, *, until: int, appraiser: Appraiser | None = None) -> Appraisal:

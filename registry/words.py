@@ -1,8 +1,10 @@
 """Stored values as a reader sees them, and what changed between two sets of them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from enum import StrEnum
 from typing import Any, NamedTuple
+
+from django.utils import translation
 
 from phrases import Phrase
 from phrases.formats import display, money, number
@@ -23,6 +25,12 @@ class Change(NamedTuple):
             return f"{self.label}: {self.after}"
         before, after = (each or Phrase("(empty)") for each in (self.before, self.after))
         return str(Phrase("%(label)s: from %(before)s to %(after)s", label=self.label, before=before, after=after))
+
+
+def for_later(label: Callable[[], object]) -> Phrase:
+    """A translated label as a phrase, which is stored in English and translated when it is read."""
+    with translation.override(None):
+        return Phrase(str(label()))
 
 
 def shown(field: Field, stored: Any) -> str:

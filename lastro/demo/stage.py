@@ -4,10 +4,10 @@ from datetime import date, datetime, time
 from random import Random
 
 import time_machine
-from django.utils import timezone
 
 from lastro.demo import cast
 from phrases.formats import SAO_PAULO
+from reconciliation import months
 from registry.hours.models import Circular
 from registry.journal import services as journal
 from registry.journal.services import Event
@@ -20,7 +20,7 @@ class Stage:
     def __init__(self, clock: time_machine.Traveller) -> None:
         self.clock = clock
         self.chance = Random(2026)
-        self.this_month = timezone.localdate().replace(day=1)
+        self.this_month = months.current()
 
     def at(self, day: date, hour: int) -> None:
         self.clock.move_to(datetime.combine(day, time(hour, self.chance.randrange(60)), SAO_PAULO).timestamp())

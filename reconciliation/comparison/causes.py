@@ -9,7 +9,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from django.db.models import Q
-from django.utils import translation
 
 from phrases import Phrase, Problem
 from pricing import Book, Methodology, Terms
@@ -177,6 +176,5 @@ def _key(finding: Finding) -> str:
 
 
 def _of_request(request: Request) -> Explanation:
-    with translation.override(None):
-        phrase = Phrase("A request had not taken effect by then: %(what)s.", what=Phrase(request.title))
+    phrase = Phrase("A request had not taken effect by then: %(what)s.", what=request.title_for_later)
     return Explanation(Cause.REQUEST, phrase, request)

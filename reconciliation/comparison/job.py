@@ -193,7 +193,7 @@ def _fingerprint(difference: Difference) -> str:
 
 @transaction.atomic
 def _publish(run: Reconciliation, found: Survey, differences: list[Difference], **values: Any) -> None:
-    locks.hold(f"month {run.portfolio_id} {run.month}")
+    runs.lock_month(run.portfolio_id, run.month)
     now = timezone.now()
     if last := Reconciliation.objects.current().filter(portfolio=run.portfolio, month=run.month).first():
         # A difference that is just as it was keeps its note or its request.

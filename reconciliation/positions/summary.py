@@ -24,7 +24,7 @@ HOLDERS_SHOWN = 20
 
 
 def render(appraisal: Appraisal, operations: list[Operation], notes: list[Phrase]) -> bytes:
-    registry = Participant.objects.get(kind=Participant.Kind.OPERATOR).name
+    registry = Participant.operator().name
     title = str(Phrase("Position at the end of %(date)s", date=appraisal.date))
     holders = appraisal.by(lambda each: each.registration.holder_document)
     largest = {punctuated(each): totals for each, totals in islice(holders.items(), HOLDERS_SHOWN)}

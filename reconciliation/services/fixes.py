@@ -9,9 +9,8 @@ from phrases import Phrase
 from phrases.formats import plain
 from pricing.rounding import trunc8
 from reconciliation.models import Difference
-from registry.assets.layout import FIELDS
+from registry.assets.layout import FIELDS, Nature
 from registry.assets.models import Asset
-from registry.documents import CPF_LENGTH
 from registry.liens.rules import free_amount
 from registry.requests.commands import Type
 from registry.requests.commands.updates import Reason
@@ -53,7 +52,7 @@ def _terms(theirs: dict[str, Any], quantity: int = 1) -> dict[str, Any]:
         if units > 0 and trunc8(whole / units) * units == whole:
             terms |= {"face_value": plain(whole / units), "quantity": plain(units)}
     if "holder_document" in theirs:
-        terms["holder_nature"] = "PF" if len(theirs["holder_document"]) == CPF_LENGTH else "PJ"
+        terms["holder_nature"] = Nature.of(theirs["holder_document"]).value
     return terms
 
 

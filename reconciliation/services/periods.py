@@ -11,7 +11,7 @@ from reconciliation import months, runs
 from reconciliation.models import Period, Reconciliation
 from reconciliation.models.periods import Action
 from reconciliation.positions.operations import entries_in
-from registry import inputs, locks
+from registry import inputs
 from registry.errors import Conflict
 from registry.hours.timetable import Timetable
 from registry.journal import services as journal
@@ -62,7 +62,7 @@ def declare(*, by: User, portfolio_id: UUID, month: str, result: str, note: str 
 
 
 def _locked_period(portfolio: Portfolio, month: date) -> Period:
-    locks.hold(f"month {portfolio.pk} {month}")
+    runs.lock_month(portfolio.pk, month)
     if period := Period.objects.filter(portfolio=portfolio, month=month).first():
         return period
     last = months.last_day(month)

@@ -10,7 +10,7 @@ from reconciliation.comparison.causes import could_make
 from reconciliation.comparison.matching import key_of
 from reconciliation.models import Difference, Reconciliation, Resolution
 from reconciliation.models.differences import DifferenceQuerySet
-from registry import inputs, locks
+from registry import inputs
 from registry.errors import Conflict
 from registry.journal import services as journal
 from registry.journal.services import Event
@@ -51,7 +51,7 @@ def link(*, by: User, difference_id: UUID, request_id: UUID) -> Difference:
 def _lock_current(by: User, reconciliation_id: UUID) -> Reconciliation:
     run = Reconciliation.objects.get_for(by, reconciliation_id)
     runs.portfolio_for(by, run.portfolio_id)
-    locks.hold(f"month {run.portfolio_id} {run.month}")
+    runs.lock_month(run.portfolio_id, run.month)
     if not Reconciliation.objects.current().filter(pk=run.pk).exists():
         raise Conflict("not_current", Phrase("Only the month’s latest comparison can be worked on."))
     return run

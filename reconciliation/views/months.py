@@ -19,11 +19,10 @@ from reconciliation.models.periods import Action
 from reconciliation.positions import services as positions
 from reconciliation.services import periods, uploads
 from registry import inputs
-from registry.journal.models import Entry
 from registry.kit.forms import ServiceForm
 from registry.kit.http import user_of
 from registry.kit.layouts import LayoutForm, as_typed
-from registry.kit.timeline import Moment, Timeline
+from registry.kit.timeline import Timeline
 from registry.participants.models import Function, Portfolio, Proposal, Role
 from registry.participants.services import sanctions
 from tabular.cells import typed
@@ -78,9 +77,8 @@ def month_url(portfolio_id: UUID, month: date) -> str:
 def month_page(request: HttpRequest, pk: UUID) -> HttpResponse:
     user, month = user_of(request), _month_of(request)
     portfolio, this = Portfolio.objects.get_for(user, pk), {"portfolio": pk, "month": month}
-    period, timeline = Period.objects.visible_to(user).filter(**this).first(), Timeline(user)
+    period = Period.objects.visible_to(user).filter(**this).first()
     latest = Reconciliation.objects.visible_to(user).current().filter(**this).first()
-    entries = Entry.objects.filter(subject_id=period.pk, revision__gt=1).order_by("revision") if period else ()
 
     def may(function: Function) -> bool:
         return user.can_request and Portfolio.objects.open_to(user, function).filter(pk=pk).exists()
@@ -102,7 +100,8 @@ def month_page(request: HttpRequest, pk: UUID) -> HttpResponse:
         "still_open": latest.differences.open().count() if latest else 0,
         "may_consult": may(Function.CONSULT),
         "may_reconcile": may(Function.RECONCILE),
-        "timeline": [Moment(each, str(Action(each.action).label), timeline.who(each)) for each in entries],
+        # That the month closed is no news.
+        "timeline": Timeline(user).of_record(period, Action)[1:] if period else [],
     }
     return render(request, "reconciliation/month.html", context)
 

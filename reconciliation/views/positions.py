@@ -51,4 +51,4 @@ def progress(request: HttpRequest, pk: UUID, model: type[Position | Reconciliati
     run = model.objects.get_for(user_of(request), pk)
     if run.status != model.Status.RUNNING:
         return HttpResponseClientRefresh()
-    return render(request, "reconciliation/run.html#progress", {"run": run, "poll": request.path})
+    return render(request, "kit/progress.html", {"work": run, "poll": request.path})

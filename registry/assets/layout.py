@@ -27,6 +27,10 @@ class Nature(StrEnum):
     PERSON = "PF"
     COMPANY = "PJ"
 
+    @classmethod
+    def of(cls, document: str) -> "Nature":
+        return cls.PERSON if len(document) == documents.CPF_LENGTH else cls.COMPANY
+
 
 class Answer(StrEnum):
     YES = "S"
@@ -105,8 +109,7 @@ class Registration:
         return " ".join(map(fold, (self.identifier, self.holder_document, self.issuer_document)))
 
     def held_by(self, document: str) -> Self:
-        nature = Nature.PERSON if len(document) == documents.CPF_LENGTH else Nature.COMPANY
-        return replace(self, holder_document=document, holder_nature=nature)
+        return replace(self, holder_document=document, holder_nature=Nature.of(document))
 
     def values(self) -> dict[str, Any]:
         own = vars(self) | vars(self.terms)
@@ -159,10 +162,9 @@ def as_json(value: object) -> object:
 
 
 def _faults(values: dict[str, Any]) -> Iterator[tuple[str, Phrase]]:
-    if "holder_document" in values and "holder_nature" in values:
-        is_cpf = len(values["holder_document"]) == documents.CPF_LENGTH
-        if is_cpf != (values["holder_nature"] == Nature.PERSON):
-            yield "holder_nature", Phrase("The nature does not match the document: PF has a CPF, and PJ a CNPJ.")
+    holder, nature = values.get("holder_document"), values.get("holder_nature")
+    if holder and nature and Nature.of(holder) != nature:
+        yield "holder_nature", Phrase("The nature does not match the document: PF has a CPF, and PJ a CNPJ.")
     for name in ("early_redemption_from", "early_redemption_yield"):
         if values.get("early_redemption") == Answer.YES and name not in values:
             yield name, Phrase("This is required when early redemption is possible.")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from django.db.models import TextChoices
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -11,7 +12,7 @@ from phrases import Problem
 from registry.assets.models import Action as AssetAction
 from registry.assets.models import Asset
 from registry.assets.words import asset_changes
-from registry.journal.models import Entry
+from registry.journal.models import Entry, Recorded
 from registry.liens.history import steps_of
 from registry.liens.models import Lien, Order
 from registry.participants.models import Mandate, Participant, Portfolio, User
@@ -57,6 +58,10 @@ class Timeline:
         if self.user.works_for_operator or entry.participant_id in known or is_provider:
             return f"{entry.user_name} · {entry.participant_name}"
         return _("Another participant")
+
+    def of_record(self, record: Recorded, actions: type[TextChoices]) -> list[Moment]:
+        entries = Entry.objects.filter(subject_id=record.pk).order_by("revision")
+        return [Moment(each, str(actions(each.action).label), self.who(each)) for each in entries]
 
     def of_requests(self, requests: Sequence[Request], *, named: bool = False) -> list[Moment]:
         by_id = {each.pk: each for each in requests}

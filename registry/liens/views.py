@@ -27,6 +27,7 @@ from registry.market.queries import current_market
 from registry.participants.forms import ReasonForm
 from registry.participants.models import Role
 from registry.requests.models import Request
+from registry.requests.views.asking import order_file_field
 from registry.valuations.queries import cover_value
 
 
@@ -115,7 +116,7 @@ class OnLien(ServiceForm[Any]):
 
 
 class AttachmentForm(forms.Form):
-    file = forms.FileField(label=_("The order"), help_text=_("A PDF or a scan, up to 20 MB."))
+    file = order_file_field()
 
 
 class AttachOrder(OnLien):

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from uuid import UUID
 
 from django.urls import reverse
-from django.utils import translation
 
 from phrases import Phrase
 from registry import documents
@@ -19,6 +18,7 @@ from registry.liens.services import petitions
 from registry.participants.models import Participant, Portfolio, Proposal
 from registry.participants.services import directory, sanctions
 from registry.requests.models import Action, Request
+from registry.words import for_later
 
 
 class News(NamedTuple):
@@ -64,8 +64,7 @@ def _of_requests(entries: list[Entry]) -> Iterator[News]:
             hearers.add(request.requester_id)
         if entry.action != Action.FAILED:
             hearers.discard(entry.participant_id)
-        with translation.override(None):
-            about = Phrase("%(asset)s (%(what)s)", asset=request.identifier, what=Phrase(request.title))
+        about = Phrase("%(asset)s (%(what)s)", asset=request.identifier, what=request.title_for_later)
         phrase = Phrase(_OF_REQUESTS[entry.action].template, asset=about, deadline=request.deadline or "")
         path, every = (
             reverse("requests:detail", args=[request.pk]),
@@ -145,7 +144,7 @@ def _of_petitions(entries: list[Entry]) -> Iterator[News]:
             hearer = lien.asset.portfolio.agent
             phrase = Phrase("A third party asks for the release of a lien on %(asset)s.", asset=lien.asset.name)
         else:
-            hearer = Participant.objects.get(kind=Participant.Kind.OPERATOR)
+            hearer = Participant.operator()
             phrase = Phrase("The agent declined to release a lien on %(asset)s.", asset=lien.asset.name)
         yield News(hearer.pk, entry, str(entry.subject_id), phrase, *_lien_paths(lien.pk))
 
@@ -154,7 +153,7 @@ def _of_sanctions(entries: list[Entry]) -> Iterator[News]:
     home = reverse("home")
     for entry in entries:
         if entry.action == sanctions.PROPOSED:
-            hearer = Participant.objects.get(kind=Participant.Kind.OPERATOR).pk
+            hearer = Participant.operator().pk
             name = Proposal.objects.get(pk=entry.subject_id).participant.name
             phrase = Phrase("A sanction against %(name)s awaits your decision.", name=name)
         elif entry.action == directory.SUSPEND.action:
@@ -165,9 +164,7 @@ def _of_sanctions(entries: list[Entry]) -> Iterator[News]:
 
 
 def _event(entry: Entry) -> Phrase:
-    """The action's label, to be translated when it is read."""
-    with translation.override(None):
-        return Phrase(str((LienAction if entry.action in LienAction else AssetAction)(entry.action).label))
+    return for_later(lambda: (LienAction if entry.action in LienAction else AssetAction)(entry.action).label)
 
 
 def _lien_paths(lien_id: UUID) -> tuple[str, str]:

@@ -9,7 +9,7 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from phrases import Problem
+from phrases import Phrase, Problem
 from registry.assets import words
 from registry.assets.layout import FORMAT_VERSION, Registration
 from registry.assets.models import Asset
@@ -18,6 +18,7 @@ from registry.liens.models import Lien, Order
 from registry.participants.models import Participant, Portfolio, Scoped, User
 from registry.requests import commands
 from registry.requests.commands.base import Basis, Command
+from registry.words import for_later
 
 
 class Action(models.TextChoices):
@@ -142,6 +143,10 @@ class Request(Recorded):
     @property
     def title(self) -> str:
         return self.get_type_display() if self.is_registration else self.command.title
+
+    @property
+    def title_for_later(self) -> Phrase:
+        return for_later(lambda: self.title)
 
     @property
     def sentence(self) -> str:

@@ -41,6 +41,10 @@ class Participant(Recorded):
     def __str__(self) -> str:
         return self.name
 
+    @classmethod
+    def operator(cls) -> "Participant":
+        return cls.objects.get(kind=cls.Kind.OPERATOR)
+
 
 class IssuerGrant(Recorded):
     """An issuer, other than itself, whose assets an agent may register."""

@@ -25,7 +25,7 @@ from registry.requests.services.changes import rehearse, request_changes
 from tabular.fields import Field
 
 
-def order_file() -> forms.FileField:
+def order_file_field() -> forms.FileField:
     return forms.FileField(label=_("The order"), help_text=_("A PDF or a scan, up to 20 MB."))
 
 
@@ -102,7 +102,7 @@ class Ask(ServiceForm[LayoutForm]):
             )
         if "case_number" in form.fields:
             form.fields["case_number"].required = True
-            form.fields["file"] = order_file()
+            form.fields["file"] = order_file_field()
         return form
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:

@@ -22,7 +22,7 @@ from registry.requests.commands import Type
 from registry.requests.commands.liens import REASON, Reduction
 from registry.requests.models import Request
 from registry.requests.services.changes import block_holder, holdings
-from registry.requests.views.asking import Ask, order_file
+from registry.requests.views.asking import Ask, order_file_field
 from tabular.fields import Field
 
 HOLDINGS_SHOWN = 200
@@ -169,7 +169,7 @@ class BlockHolder(ServiceForm[LayoutForm]):
     def get_form(self, form_class: type[LayoutForm] | None = None) -> LayoutForm:
         form = super().get_form()
         _offer_kinds(form, orders=True)
-        form.fields["file"] = order_file()
+        form.fields["file"] = order_file_field()
         return form
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
