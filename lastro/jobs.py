@@ -16,10 +16,17 @@ EVERY_MINUTE = (
     "registry.assets.services.mark_matured",
     "registry.notifications.services.dispatch",
     "registry.imports.jobs.resume",
+    "registry.disputes.jobs.sweep",
+    "registry.webhooks.jobs.sweep",
     "reconciliation.jobs.resume",
 )
 #: These find work once a day, or after an upload of rates.
-EVERY_QUARTER_HOUR = ("reconciliation.services.periods.control", "registry.valuations.services.store_daily_totals")
+EVERY_QUARTER_HOUR = (
+    "reconciliation.services.periods.control",
+    "registry.billing.jobs.sweep",
+    "registry.market.jobs.sweep",
+    "registry.valuations.services.store_daily_totals",
+)
 MINUTES = dict.fromkeys(EVERY_MINUTE, 1) | dict.fromkeys(EVERY_QUARTER_HOUR, 15)
 SILENCE_ALLOWED = timedelta(minutes=3)
 

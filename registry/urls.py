@@ -1,5 +1,7 @@
 """The registry's screens and API routes."""
 
+from importlib import import_module
+
 from django.urls import include, path
 from rest_framework.routers import SimpleRouter
 
@@ -10,7 +12,6 @@ from registry.imports import views as imports
 from registry.imports.api import Imports
 from registry.liens import views as liens
 from registry.liens.api import Liens, Petitions
-from registry.market import views as market
 from registry.notifications import views as notifications
 from registry.notifications.api import Notifications
 from registry.participants import views as participants
@@ -33,7 +34,17 @@ api.register("portfolios", Portfolios, "portfolio")
 api.register("mandates", Mandates, "mandate")
 api.register("totals", DailyTotals, "total")
 
-api_routes = [*api.urls, path("portfolios/<uuid:pk>/valuation/", PortfolioValuation.as_view())]
+#: These apps keep their own routes.
+_APPS = [
+    import_module(f"registry.{name}.urls")
+    for name in ("assessments", "billing", "dashboard", "disputes", "market", "quotes", "webhooks")
+]
+
+api_routes = [
+    *api.urls,
+    path("portfolios/<uuid:pk>/valuation/", PortfolioValuation.as_view()),
+    *(route for app in _APPS for route in app.api),
+]
 
 _SCREENS = {
     "requests": [
@@ -96,10 +107,6 @@ _SCREENS = {
         path("<uuid:pk>/grant/", participants.GrantMandate.as_view(), name="grant"),
         path("mandates/<uuid:pk>/revoke/", participants.revoke_mandate, name="revoke"),
     ],
-    "market": [
-        path("", market.series_list, name="list"),
-        path("upload/", market.UploadSeries.as_view(), name="upload"),
-    ],
     "hours": [
         path("", hours.timetable, name="timetable"),
         path("circulars/new/", hours.IssueCircular.as_view(), name="issue"),
@@ -113,3 +120,4 @@ _SCREENS = {
 }
 
 urlpatterns = [path(f"{name}/", include((routes, name))) for name, routes in _SCREENS.items()]
+urlpatterns += [route for app in _APPS for route in app.urlpatterns]

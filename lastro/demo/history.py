@@ -7,7 +7,7 @@ from django.core.files.base import ContentFile
 from django.db import transaction
 from django.utils import timezone
 
-from lastro.demo import book, cast
+from lastro.demo import billing, book, cast, disputes, webhooks
 from lastro.demo.book import Deposit
 from lastro.demo.liens import Cases
 from lastro.demo.reconciliation import declare_in_passing
@@ -26,6 +26,8 @@ from registry.requests.services import deadlines, decisions
 from registry.requests.services.submission import request_registration
 
 DAYS_OF_HISTORY = 150
+#: Each tells its own part of the story.
+_THREADS = (disputes, billing, webhooks)
 
 _REFUSALS = (
     "A taxa não confere com a nota de negociação.",
@@ -56,11 +58,15 @@ def play() -> None:
                 cases.weeks_ago(day)
             if day.day <= 8 or day.day >= 24:
                 declare_in_passing(story, day)
+            for thread in _THREADS:
+                thread.on_day(story, day)
         story.catch_up_on_news()
         story.last_day(last)
         cases.last_day(last)
         clock.move_to(now.timestamp())
         story.today(today)
+        for thread in _THREADS:
+            thread.today(story)
 
 
 class Story(Stage):
