@@ -2,14 +2,13 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from pricing.series import SERIES_NAMES
 from registry.journal.models import Recorded
 
 
 class RateLoad(Recorded):
     """The rates that one upload added or corrected. A series is its loads laid one over another, so none is lost."""
 
-    series = models.CharField(_("series"), max_length=10, choices=[(name, name) for name in SERIES_NAMES])
+    series = models.CharField(_("series"), max_length=30)
     number = models.PositiveIntegerField(_("number"))
     source = models.CharField(_("source"), max_length=200)
     simulated = models.BooleanField(_("simulated"), default=False)
