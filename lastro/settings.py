@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from decimal import Decimal
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -9,8 +10,8 @@ import dj_database_url
 import dj_email_url
 import django_stubs_ext
 
+from lastro import schema
 from phrases.language import LOCALE_DIR
-from pricing import Kind
 
 django_stubs_ext.monkeypatch()
 # pyHanko imports it, and Lastro does not use it.
@@ -36,6 +37,9 @@ SITE_URL = (os.environ.get("LASTRO_PUBLIC_URL") or os.environ.get("LASTRO_LOCAL_
     "/"
 )
 PROXIES = int(os.environ.get("LASTRO_PROXIES", "0"))
+
+#: In reais, for one holder with one issuer. Assessments show the total against it.
+DEPOSIT_GUARANTEE = Decimal(os.environ.get("LASTRO_DEPOSIT_GUARANTEE", "250000"))
 
 SIGNING_KEY = os.environ.get("LASTRO_SIGNING_KEY", "")
 SIGNING_PASSPHRASE = os.environ.get("LASTRO_SIGNING_PASSPHRASE", "")
@@ -176,33 +180,7 @@ REST_FRAMEWORK = {
     "DEFAULT_SCHEMA_CLASS": "registry.kit.api.schema.Schema",
     "EXCEPTION_HANDLER": "registry.kit.api.problems.handle",
 }
-SPECTACULAR_SETTINGS = {
-    "TITLE": "Lastro API",
-    "VERSION": "1",
-    "DESCRIPTION": "Create a token on your account page, and send it as `Authorization: Bearer TOKEN`.",
-    "SCHEMA_PATH_PREFIX": "/api/v1",
-    "SERVE_INCLUDE_SCHEMA": False,
-    "SERVE_AUTHENTICATION": [],
-    "COMPONENT_SPLIT_REQUEST": True,
-    "SWAGGER_UI_DIST": "SIDECAR",
-    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "ENUM_NAME_OVERRIDES": {
-        "AssetStatus": "registry.assets.models.Asset.Status",
-        "RequestStatus": "registry.requests.models.Request.Status",
-        "RequestType": "registry.requests.commands.Type",
-        "AssetKind": [(each, each) for each in Kind],
-        "LienKind": "registry.liens.layout.Kind",
-        "DifferenceKind": "reconciliation.models.Difference.Kind",
-        "RunStatus": "reconciliation.models.Position.Status",
-        "Measure": "registry.participants.models.Proposal.Measure",
-        "LienStatus": "registry.liens.models.Lien.Status",
-        "PetitionStatus": "registry.liens.models.Petition.Status",
-        "ApplicationStatus": "certificates.models.Application.Status",
-        "ImportStatus": "registry.imports.models.Import.Status",
-        "PortfolioMethodology": "registry.participants.models.portfolios.METHODOLOGIES",
-        "Methodology": [(each, each) for each in ("b3", "cerc", "csdbr")],
-    },
-}
+SPECTACULAR_SETTINGS = schema.SETTINGS
 
 LOGGING = {
     "version": 1,

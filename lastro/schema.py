@@ -1,0 +1,31 @@
+"""How the OpenAPI schema is made."""
+
+from pricing import Kind
+
+SETTINGS = {
+    "TITLE": "Lastro API",
+    "VERSION": "1",
+    "DESCRIPTION": "Create a token on your account page, and send it as `Authorization: Bearer TOKEN`.",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_AUTHENTICATION": [],
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "ENUM_NAME_OVERRIDES": {
+        "AssetStatus": "registry.assets.models.Asset.Status",
+        "RequestStatus": "registry.requests.models.Request.Status",
+        "RequestType": "registry.requests.commands.Type",
+        "AssetKind": [(each, each) for each in Kind],
+        "LienKind": "registry.liens.layout.Kind",
+        "DifferenceKind": "reconciliation.models.Difference.Kind",
+        "RunStatus": "reconciliation.models.Position.Status",
+        "Measure": "registry.participants.models.Proposal.Measure",
+        "LienStatus": "registry.liens.models.Lien.Status",
+        "PetitionStatus": "registry.liens.models.Petition.Status",
+        "ApplicationStatus": "certificates.models.Application.Status",
+        "ImportStatus": "registry.imports.models.Import.Status",
+        "PortfolioMethodology": "registry.participants.models.portfolios.METHODOLOGIES",
+        "Methodology": [(each, each) for each in ("b3", "cerc", "csdbr")],
+    },
+}
