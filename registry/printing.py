@@ -92,10 +92,10 @@ def section(title: str, *content: Flowable) -> list[Flowable]:
     return [CondPageBreak(45 * mm), text(title, SECTION), *content]
 
 
-def figures(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
-    """A label, and then figures, on each row."""
+def figures(headings: Sequence[str], rows: Sequence[Sequence[str]], first: float | None = None) -> Table:
+    """A label, and then figures, on each row. `first` is the width of the first figure."""
     figure, heading = (ParagraphStyle("figure", each, alignment=TA_RIGHT) for each in (BODY, LABEL))
     cells = [[text(each, heading) for each in headings]]
     cells += [[text(label), *(text(each, figure) for each in others)] for label, *others in rows or [["—"]]]
-    widths = [17 * mm if len(headings) > 3 else 25 * mm, *[37 * mm] * (len(headings) - 2)]
+    widths = [first or (17 * mm if len(headings) > 3 else 25 * mm), *[37 * mm] * (len(headings) - 2)]
     return Table(cells, [WIDTH - sum(widths), *widths], style=RULED, repeatRows=1)

@@ -1,2 +1,8 @@
+from registry.billing.services import arrears, issuing
+
+
 def sweep() -> None:
-    """Does whatever is due."""
+    """Bills, reminds, warns and proposes sanctions, as each falls due."""
+    issuing.bill_ended_months()
+    arrears.chase_all()
+    arrears.propose_sanctions()
