@@ -1,2 +1,6 @@
+from registry.disputes import deadlines
+
+
 def sweep() -> None:
-    """Does whatever is due."""
+    deadlines.escalate()
+    deadlines.remind()
