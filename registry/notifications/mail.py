@@ -8,12 +8,16 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.core.mail import EmailMessage
 from django.db import transaction
+from django.urls import reverse
 from django.utils import timezone
 
 from registry.attachments.models import Attachment
 from registry.notifications.models import Letter
+from registry.participants.models import PasswordLink
 
 RETRY_AFTER = timedelta(minutes=5)
+#: Stands for the address in the stored letter, which the operator's staff and a backup's holder can read.
+PASSWORD_LINK = "[link]"
 
 logger = logging.getLogger(__name__)
 
@@ -52,13 +56,19 @@ def _is_final(error: Exception) -> bool:
     return not isinstance(error, OSError)
 
 
+def _text(letter: Letter) -> str:
+    if link := PasswordLink.objects.filter(pk=letter.pk).first():
+        return letter.body.replace(PASSWORD_LINK, settings.SITE_URL + reverse("access:choose", args=[link.secret]))
+    return letter.body
+
+
 def _message(letter: Letter) -> EmailMessage:
     # The same id on every attempt lets a mailbox drop a repeat.
     headers = {
         "Message-ID": f"<{letter.pk}@{urlsplit(settings.SITE_URL).hostname}>",
         "Auto-Submitted": "auto-generated",
     }
-    message = EmailMessage(letter.subject, letter.body, to=[letter.to], headers=headers)
+    message = EmailMessage(letter.subject, _text(letter), to=[letter.to], headers=headers)
     if letter.attachment:
         message.attach(letter.attachment.name, letter.attachment.content)
     return message

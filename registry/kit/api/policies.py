@@ -6,14 +6,14 @@ from decimal import Decimal
 from typing import IO, Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
-from rest_framework import authentication, exceptions, negotiation, pagination, parsers
+from rest_framework import authentication, exceptions, negotiation, pagination, parsers, permissions
 from rest_framework.fields import UUIDField
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from phrases import Phrase
-from registry.participants.models import User
-from registry.participants.services.credentials import user_of_token
+from registry.participants.models import Token, User
+from registry.participants.services import credentials
 
 MAX_JSON_BYTES = 5 * 2**20
 
@@ -21,10 +21,18 @@ MAX_JSON_BYTES = 5 * 2**20
 class BearerToken(authentication.TokenAuthentication):
     keyword = "Bearer"
 
-    def authenticate_credentials(self, key: str) -> tuple[User, None]:
-        if user := user_of_token(key):
-            return user, None
-        raise exceptions.AuthenticationFailed(str(Phrase("The token is unknown, revoked, or has lost its access.")))
+    def authenticate(self, request: Request) -> Any:
+        found = super().authenticate(request)
+        # Here, and not in a permission class, which a view could replace.
+        if found and request.method not in permissions.SAFE_METHODS:
+            credentials.require_scope(found[1], Token.Scope.READ_WRITE)
+        return found
+
+    def authenticate_credentials(self, key: str) -> tuple[User, Token]:
+        if token := credentials.token_of(key):
+            return token.user, token
+        message = Phrase("The token is unknown, expired or revoked, or has lost its access.")
+        raise exceptions.AuthenticationFailed(str(message))
 
 
 class BearerTokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]

@@ -26,6 +26,8 @@ class Participant(Recorded):
     kind = models.CharField(_("kind"), max_length=20, choices=Kind)
     status = models.CharField(_("status"), max_length=20, choices=Status, default=Status.APPLICANT)
     is_connected = models.BooleanField(_("operational connection active"), default=False)
+    #: An agent's own requests then await another of its users.
+    requires_second_user = models.BooleanField(_("requires a second user"), default=False)
 
     class Meta:
         verbose_name = _("participant")

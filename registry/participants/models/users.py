@@ -1,12 +1,11 @@
 from __future__ import annotations
 
-import hashlib
 from typing import Any, ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.db import models, transaction
-from django.utils import timezone
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -60,6 +59,16 @@ class User(Recorded, AbstractBaseUser):
     participant = models.ForeignKey(Participant, models.PROTECT, verbose_name=_("participant"), related_name="users")
     role = models.CharField(_("role"), max_length=20, choices=Role)
     is_active = models.BooleanField(_("active"), default=True)
+    is_manager = models.BooleanField(
+        _("manages users"),
+        default=True,
+        help_text=_("Invites and deactivates the institution’s users, and revokes their tokens. A reader never does."),
+    )
+    second_factor_since = models.DateTimeField(_("second factor since"), null=True, editable=False)
+    #: The provider's address and its name for the user, with a space between.
+    sso_identity = models.TextField(_("single sign-on identity"), blank=True, default="", editable=False)
+    #: No session opened before this is valid.
+    signed_out_at = models.DateTimeField(_("sessions ended at"), null=True, editable=False)
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -70,6 +79,9 @@ class User(Recorded, AbstractBaseUser):
     class Meta:
         verbose_name = _("user")
         verbose_name_plural = _("users")
+        constraints = [
+            models.UniqueConstraint("sso_identity", condition=~models.Q(sso_identity=""), name="one_user_per_identity")
+        ]
 
     def __str__(self) -> str:
         return self.name
@@ -102,6 +114,20 @@ class User(Recorded, AbstractBaseUser):
     def can_request(self) -> bool:
         return self.role in (Role.AGENT, Role.PROVIDER)
 
+    @property
+    def manages_users(self) -> bool:
+        return self.is_staff or (self.has_access and self.can_request and self.is_manager)
+
+    @property
+    def is_invited(self) -> bool:
+        """Has yet to choose a password, or to sign in at all."""
+        return self.last_login is None and not self.has_usable_password()
+
+    def get_session_auth_hash(self) -> str:
+        """Django ends a session when this changes."""
+        ended = self.signed_out_at.timestamp() if self.signed_out_at else ""
+        return salted_hmac("session", f"{self.password} {ended}", algorithm="sha256").hexdigest()
+
     # The role decides everything, so the admin's questions all have one answer.
 
     @property
@@ -113,29 +139,3 @@ class User(Recorded, AbstractBaseUser):
 
     def has_module_perms(self, app_label: str) -> bool:
         return self.is_staff
-
-
-class Token(Recorded):
-    """An API credential. Only its digest is kept."""
-
-    user = models.ForeignKey(User, models.PROTECT, verbose_name=_("user"), related_name="tokens")
-    name = models.CharField(_("name"), max_length=100)
-    hint = models.CharField(_("begins with"), max_length=16)
-    digest = models.CharField(max_length=64, unique=True, editable=False)
-    created_at = models.DateTimeField(_("created at"), default=timezone.now)
-    last_used_at = models.DateTimeField(_("last used at"), null=True)
-    revoked_at = models.DateTimeField(_("revoked at"), null=True)
-
-    unjournaled = ("last_used_at",)
-
-    class Meta:
-        verbose_name = _("API token")
-        verbose_name_plural = _("API tokens")
-
-    def __str__(self) -> str:
-        return self.name
-
-    @staticmethod
-    def digest_of(secret: str) -> str:
-        # The secret is 256 random bits, so a fast hash gives nothing away.
-        return hashlib.sha256(secret.encode()).hexdigest()

@@ -15,6 +15,7 @@ from registry.journal.services import Event
 from registry.participants.access import require_role
 from registry.participants.models import IssuerGrant, Participant, Portfolio, RestrictedHolder, Role, User
 from registry.participants.models.users import ROLES_BY_KIND
+from registry.participants.services import credentials
 
 Listed = TypeVar("Listed", Participant, User, IssuerGrant, RestrictedHolder, Portfolio)
 Status = Participant.Status
@@ -39,6 +40,8 @@ def amend(*, by: User, record: Listed, values: dict[str, Any]) -> Listed:
     if isinstance(amended, User) and amended == by and not amended.is_staff:
         raise Conflict("own_access", Phrase("You cannot take away your own access. Ask another operator."))
     checked = {name: getattr(amended, name) for name in values}
+    if isinstance(current, User):
+        checked |= credentials.follow_change(by=by, before=current, after=amended)
     return journal.change(current, Event(f"{record._meta.model_name}.changed", by), **checked)
 
 
