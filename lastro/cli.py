@@ -37,8 +37,11 @@ def _parser() -> ArgumentParser:
     value = command("value", "Value the assets in a file. Needs no database.")
     verify = command("verify", "Check the journal. Exits 0 only if it is whole.")
     manage = command("manage", "Run one of Django's management commands.")
+    rates = command("rates", "Work on the market data.").add_subparsers(dest="action", required=True)
+    about = "Fetch series from BCB, IBGE and Ipeadata. Exits 1 if one fails, or is held for the operator."
+    sync = rates.add_parser("sync", help=about, description=about)
 
-    for each in (demo, serve, verify, manage):
+    for each in (demo, serve, verify, manage, sync):
         each.add_argument("--home", type=Path, metavar="DIR", help="the data folder")
     for each in (demo, serve):
         each.add_argument("--port", type=int, default=8000, metavar="N", help="default: %(default)s")
@@ -56,6 +59,9 @@ def _parser() -> ArgumentParser:
     )
     value.add_argument("--format", choices=["table", "csv", "json"], default="table")
     value.add_argument("--explain", action="store_true", help="show the working; with csv, on standard error")
+    sync.add_argument("series", nargs="*", type=str.upper, metavar="SERIES", help="such as DI or IPCA; default: all")
+    sync.add_argument("--since", type=_date, metavar="DATE", help="default: shortly before the last figure at hand")
+    sync.add_argument("--into", type=Path, metavar="DIR", help="write files for --rates, and use no database")
     manage.add_argument("arguments", nargs=REMAINDER, help="the command and its arguments")
     return parser
 

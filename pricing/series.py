@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from enum import StrEnum
@@ -159,11 +159,38 @@ class Series:
         except KeyError:
             raise MissingRate(self.name, start, end) from None
 
+    @property
+    def periods(self) -> list[Period]:
+        """Every period of TR, full or short, in order."""
+        short = (Period(*dates, rate) for dates, rate in self.short_periods.items())
+        return sorted([*map(self.period, self.rates), *short])
+
     def latest(self, day: date) -> date:
         """The last date with a figure, up to and including `day`."""
         if not (place := bisect_right(self.days, day)):
             raise MissingRate(self.name, day)
         return self.days[place - 1]
+
+    def overlaid(self, other: "Series") -> "Series":
+        """With the figures of `other` added, or put in place of its own."""
+        return replace(
+            self, rates={**self.rates, **other.rates}, short_periods={**self.short_periods, **other.short_periods}
+        )
+
+    def horizon(self, today: date) -> date:
+        """The last date for which a figure can have been published. TJLP and projections look a quarter ahead."""
+        looks_ahead = self.about.frequency is Frequency.MONTHLY and self.about.unit.is_percentage
+        return month_of(today, 3) if looks_ahead else today
+
+    def due(self, today: date) -> date:
+        """The last date whose figure should be out by `today`."""
+        if self.about.unit is Unit.INDEX_NUMBER:
+            # IGP-M comes out before its month ends, and the others by the middle of the next.
+            return month_of(today, -1 if self.name == "IGPM" or today.day > 15 else -2)
+        if self.about.frequency is Frequency.MONTHLY:
+            return month_of(today)
+        yesterday = national().before(today)
+        return national().before(yesterday) if self.about.frequency is Frequency.OWN_DAYS else yesterday
 
     @cached_property
     def days(self) -> list[date]:

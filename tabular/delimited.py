@@ -25,12 +25,12 @@ FORMULA = re.compile(r"'*[=+\-@]")
 
 def grids(content: bytes) -> list[Iterator[list[Cell]]]:
     """The rows under each delimiter that the file might use. Its headings tell which is right."""
-    text = _decode(content).rstrip("\x1a")
+    text = decode(content).rstrip("\x1a")
     declared = _SEPARATOR_LINE.match(text)
     return [_rows(text, delimiter) for delimiter in (declared[1] if declared else ";,\t|")]
 
 
-def _decode(content: bytes) -> str:
+def decode(content: bytes) -> str:
     encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
     if not encodings and b"\0" in content[:2]:
         encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]

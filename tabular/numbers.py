@@ -80,7 +80,7 @@ class Number:
             raise BadCell(Phrase("“%(text)s” is not a plain decimal, such as 1234.56.", text=quoted(cell)))
         refuse_scientific(text)
         readings = _readings(text)
-        if not readings or (self.is_percentage and text.startswith("R$")):
+        if not readings or (self.is_percentage and not self.is_money and text.startswith("R$")):
             raise BadCell(Phrase("“%(text)s” is not a number.", text=quoted(cell)))
         if notation.decimal_mark in readings:
             return readings[notation.decimal_mark]

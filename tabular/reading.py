@@ -110,16 +110,22 @@ def _find_headings(name: str, grid: Iterable[list[Cell]], by_spelling: dict[str,
     rows = enumerate(grid, start=1)
     # A title may happen to be a field's name; a row of headings has most of them.
     enough = max(2, len({each.name for each in by_spelling.values() if each.required}) // 3)
+    for titles in titles_at_top(rows):
+        found = Candidate(name, titles, [by_spelling.get(fold(title)) for title in titles], rows)
+        if found.score >= enough:
+            return found
+    return None
+
+
+def titles_at_top(rows: Iterator[tuple[int, list[Cell]]]) -> Iterator[list[str]]:
+    """Each of the first rows as if it were the headings. `rows` goes on from the last one taken."""
     # Under the wrong delimiter, quoted cells look malformed.
     with suppress(UnreadableFile):
         for _, cells in islice(rows, HEADING_SEARCH_ROWS):
             titles = [as_text(cell) for cell in cells]
             while titles and not titles[-1]:
                 titles.pop()
-            found = Candidate(name, titles, [by_spelling.get(fold(title)) for title in titles], rows)
-            if found.score >= enough:
-                return found
-    return None
+            yield titles
 
 
 def _headings(found: Candidate) -> dict[str, str]:
