@@ -13,6 +13,8 @@ SETTINGS = {
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "ENUM_NAME_OVERRIDES": {
+        "AssessmentResult": "registry.assessments.findings.Result",
+        "IndicatorCode": "registry.assessments.findings.Code",
         "AssetStatus": "registry.assets.models.Asset.Status",
         "RequestStatus": "registry.requests.models.Request.Status",
         "RequestType": "registry.requests.commands.Type",

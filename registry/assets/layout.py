@@ -22,6 +22,8 @@ from tabular.fields import Code, Field, Text, read_fields
 #: Of the terms kept in requests and assets. Raise it when a stored field changes its meaning.
 FORMAT_VERSION = 1
 
+NATURE_MISMATCH = Phrase("The nature does not match the document: PF has a CPF, and PJ a CNPJ.")
+
 
 class Nature(StrEnum):
     PERSON = "PF"
@@ -164,7 +166,7 @@ def as_json(value: object) -> object:
 def _faults(values: dict[str, Any]) -> Iterator[tuple[str, Phrase]]:
     holder, nature = values.get("holder_document"), values.get("holder_nature")
     if holder and nature and Nature.of(holder) != nature:
-        yield "holder_nature", Phrase("The nature does not match the document: PF has a CPF, and PJ a CNPJ.")
+        yield "holder_nature", NATURE_MISMATCH
     for name in ("early_redemption_from", "early_redemption_yield"):
         if values.get("early_redemption") == Answer.YES and name not in values:
             yield name, Phrase("This is required when early redemption is possible.")

@@ -9,6 +9,7 @@ from uuid import UUID
 
 from django.db import models
 from django.db.models import Count, F, Q, Sum
+from django.db.models.functions import Left
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -116,6 +117,13 @@ class Asset(Recorded):
         indexes = [
             models.Index(fields=["-registered_at", "identifier"], name="asset_newest_first"),
             models.Index(fields=["matured", "maturity_date"], condition=Q(status="active"), name="asset_maturing"),
+            # For assessments: what a holder has, and what an issuer has been paying.
+            models.Index(
+                Left("holder_document", 8), "issue_date", condition=Q(status="active"), name="asset_by_holder"
+            ),
+            models.Index(
+                Left("issuer_document", 8), "index", "issue_date", condition=Q(status="active"), name="asset_comparable"
+            ),
         ]
         constraints = [
             models.UniqueConstraint(

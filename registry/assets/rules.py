@@ -20,7 +20,7 @@ def objections(
     A correction is not judged on what it leaves as it was: a move or an enforcement may have put it there.
     """
     issuers = issuer_roots(portfolio.agent)
-    barred = _barred_holders()
+    barred = barred_holders()
     taken = _active_identities(registrations)
     if instead_of:
         barred.discard(root(instead_of.holder_document))
@@ -71,7 +71,7 @@ def issuer_roots(agent: Participant) -> set[str]:
     }
 
 
-def _barred_holders() -> set[str]:
+def barred_holders() -> set[str]:
     agents = Participant.objects.filter(kind=Participant.Kind.AGENT).order_by().values_list("document")
     listed = (model.objects.filter(is_active=True).values_list("document") for model in (IssuerGrant, RestrictedHolder))
     return {root(document) for (document,) in agents.union(*listed)}

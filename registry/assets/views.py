@@ -5,6 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 
+from registry.assessments.models import Assessment
 from registry.assets.export import TERMS_COLUMNS
 from registry.assets.filters import AssetFilters
 from registry.assets.models import Asset, AssetQuerySet
@@ -47,6 +48,7 @@ def asset_detail(request: HttpRequest, pk: UUID) -> HttpResponse:
     family = Asset.objects.visible_to(user).filter(Q(origin=asset) | Q(pk=asset.origin_id))
     context = {
         "asset": asset,
+        "assessment": Assessment.objects.visible_to(user).of_asset(asset.pk).order_by("assessed_at").last(),
         "liens": asset.liens.in_order(),
         "relatives": family.order_by("part"),
         "pending": Request.objects.visible_to(user).pending().filter(asset=asset).order_by("created_at"),

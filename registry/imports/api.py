@@ -29,7 +29,7 @@ class ImportSerializer(serializers.ModelSerializer[Import]):
         model = Import
         fields = [
             *("id", "status", "accepted", "rejected", "total", "progress", "warnings", "reason", "failure_code"),
-            *("portfolio", "name", "sha256", "partial", "uploaded_at"),
+            *("portfolio", "name", "sha256", "partial", "uploaded_at", "warned", "assess_only"),
         ]
 
 

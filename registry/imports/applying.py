@@ -1,8 +1,11 @@
-"""Turns a confirmed file's rows into requests, in one transaction."""
+"""Turns a confirmed file's rows into requests, or into assessments, in one transaction."""
 
 from django.db import transaction
 
 from phrases import Problem
+from registry.assessments import services as assessments
+from registry.assessments.assessor import Assessor
+from registry.assessments.models import Assessment
 from registry.imports.checking import rows_rejected
 from registry.imports.models import Import, ImportRow
 from registry.journal import services as journal
@@ -38,6 +41,15 @@ def apply(file: Import) -> None:
         journal.change(file, Event("import.sent", by), status=Import.Status.DONE, accepted=accepted, rejected=rejected)
     else:
         fail(file, rows_rejected(rejected), rejected=rejected)
+
+
+@transaction.atomic
+def assess(file: Import) -> None:
+    by = User.objects.get(pk=str(file.confirmed_by_id))
+    assessor = Assessor(by, portfolio_for(by, file.portfolio_id, Function.REGISTER))
+    terms = [row.registration for row in file.rows.filter(data__isnull=False).order_by("number")]
+    assessments.assess(by=by, assessor=assessor, registrations=terms, occasion=Assessment.Occasion.FILE, batch=file.pk)
+    journal.change(file, Event("import.assessed", by), status=Import.Status.ASSESSED)
 
 
 def fail(file: Import, problem: Problem, **values: int) -> None:

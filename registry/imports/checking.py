@@ -4,6 +4,8 @@ from django.db import transaction
 
 from phrases import Invalid, Phrase, Problem
 from pricing import Methodology
+from registry.assessments.assessor import Assessor
+from registry.assessments.findings import warnings_in
 from registry.assets.layout import FIELDS, Registration
 from registry.assets.rules import objections
 from registry.imports.models import Import, ImportRow
@@ -14,21 +16,24 @@ from tabular.cells import fold
 from tabular.reading import Row, Table, read_table
 from tabular.writing import retyped
 
-_CHUNK = 500
+_CHUNK = 2000
 
 
 def check(file: Import) -> None:
     table = read_table(bytes(file.original.content), list(FIELDS.values()), max_rows=MAX_ROWS)
     file.rows.all().delete()
     first_row_of: dict[str, int] = {}
+    assessor = Assessor(file.uploaded_by, file.portfolio)
     for start in range(0, len(table.rows), _CHUNK):
         chunk = table.rows[start : start + _CHUNK]
-        ImportRow.objects.bulk_create(_stage(file, table, chunk, first_row_of))
+        ImportRow.objects.bulk_create(_stage(file, table, chunk, first_row_of, assessor))
         Import.objects.filter(pk=file.pk).update(progress=100 * (start + len(chunk)) // len(table.rows))
     _publish(file, table)
 
 
-def _stage(file: Import, table: Table, rows: list[Row], first_row_of: dict[str, int]) -> list[ImportRow]:
+def _stage(
+    file: Import, table: Table, rows: list[Row], first_row_of: dict[str, int], assessor: Assessor
+) -> list[ImportRow]:
     staged = {row.number: _blank(file, row) for row in rows}
     sound: dict[int, Registration] = {}
     for row in rows:
@@ -36,7 +41,11 @@ def _stage(file: Import, table: Table, rows: list[Row], first_row_of: dict[str, 
             sound[row.number] = _read(file, table, row, first_row_of)
         except Problem as problem:
             staged[row.number].failure = problem.to_json()
-    for number, objection in zip(sound, objections(file.portfolio, list(sound.values())), strict=True):
+    terms = list(sound.values())
+    for number, objection, findings in zip(
+        sound, objections(file.portfolio, terms), assessor.assess(terms), strict=True
+    ):
+        staged[number].findings = warnings_in(findings) or None
         staged[number].data = sound[number].to_json()
         staged[number].amount = sound[number].terms.issue_value
         staged[number].failure = objection.to_json() if objection else None
@@ -67,7 +76,9 @@ def _publish(file: Import, table: Table) -> None:
         warnings.append(Phrase("This same file was already sent on %(when)s.", when=earlier.uploaded_at))
     rejected = file.rows.rejected().count()
     status, failure = (Import.Status.APPLYING if file.confirmed_by_id else Import.Status.READY), None
-    if rejected == len(table.rows) or (rejected and file.confirmed_by_id and not file.partial):
+    # What the record would refuse is still worth assessing.
+    usable = file.rows.filter(data__isnull=False) if file.assess_only else file.rows.valid()
+    if not usable.exists() or (rejected and file.confirmed_by_id and not file.partial and not file.assess_only):
         status, failure = Import.Status.FAILED, rows_rejected(rejected).to_json()
     journal.change(
         file,
@@ -79,6 +90,7 @@ def _publish(file: Import, table: Table) -> None:
         warnings=[each.to_json() for each in warnings],
         total=len(table.rows),
         rejected=rejected,
+        warned=file.rows.warned().count(),
         attempts=0,
     )
 

@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from phrases import Phrase, Problem
+from registry.assessments.findings import Indicator, indicators
 from registry.assets.layout import Registration
 from registry.journal.models import Recorded
 from registry.participants.models import Participant, Portfolio, Scoped, User
@@ -32,6 +33,7 @@ class Import(Recorded):
         READY = "ready", _("Awaiting confirmation")
         APPLYING = "applying", _("Being sent")
         DONE = "done", _("Sent")
+        ASSESSED = "assessed", _("Assessed")
         FAILED = "failed", _("Not accepted")
         DISCARDED = "discarded", _("Discarded")
 
@@ -47,12 +49,15 @@ class Import(Recorded):
     #: Whose requests these become. Set at upload when there is to be no preview.
     confirmed_by = models.ForeignKey(User, models.PROTECT, verbose_name=_("confirmed by"), related_name="+", null=True)
     partial = models.BooleanField(_("takes the valid rows"), default=False)
+    #: Its rows become assessments, and never requests.
+    assess_only = models.BooleanField(_("only to assess"), default=False)
 
     headings = models.JSONField(default=dict, editable=False)
     warnings = models.JSONField(default=list, editable=False)
     failure = models.JSONField(null=True, editable=False)
     total = models.PositiveIntegerField(_("rows"), default=0)
     rejected = models.PositiveIntegerField(_("rejected"), default=0)
+    warned = models.PositiveIntegerField(_("with warnings"), default=0)
     accepted = models.PositiveIntegerField(_("accepted"), default=0)
 
     progress = models.PositiveSmallIntegerField(default=0, editable=False)
@@ -104,7 +109,10 @@ class ImportRowQuerySet(Scoped["ImportRow"]):
         return self.filter(failure__isnull=True)
 
     def with_validity(self) -> Self:
-        return self.alias(is_valid=Q(failure__isnull=True))
+        return self.alias(is_valid=Q(failure__isnull=True), is_clear=Q(findings__isnull=True))
+
+    def warned(self) -> Self:
+        return self.valid().filter(findings__isnull=False)
 
     def rejected(self) -> Self:
         return self.filter(failure__isnull=False)
@@ -121,6 +129,8 @@ class ImportRow(models.Model):
     data = models.JSONField(null=True)
     amount = models.DecimalField(max_digits=23, decimal_places=8, null=True)
     failure = models.JSONField(null=True)
+    #: What an assessment would warn the uploader of.
+    findings = models.JSONField(null=True)
     search_text = models.TextField()
 
     objects = ImportRowQuerySet.as_manager()
@@ -134,6 +144,10 @@ class ImportRow(models.Model):
     @cached_property
     def registration(self) -> Registration:
         return Registration.from_json(self.data or {})
+
+    @property
+    def warnings(self) -> list[Indicator]:
+        return indicators(self.findings or {})
 
     @property
     def faults(self) -> list[tuple[str, Phrase]]:

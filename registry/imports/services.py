@@ -28,7 +28,15 @@ def enqueue(import_id: UUID) -> None:
 
 
 @transaction.atomic
-def upload(*, by: User, portfolio_id: UUID, file: "File[bytes]", preview: bool = True, partial: bool = False) -> Import:
+def upload(
+    *,
+    by: User,
+    portfolio_id: UUID,
+    file: "File[bytes]",
+    preview: bool = True,
+    partial: bool = False,
+    assess_only: bool = False,
+) -> Import:
     """Without `preview`, the file goes on from its check by itself; `partial` then lets its valid rows go alone."""
     portfolio = portfolio_for(by, portfolio_id, Function.REGISTER)
     Timetable.load().require_open(timezone.now())
@@ -41,8 +49,9 @@ def upload(*, by: User, portfolio_id: UUID, file: "File[bytes]", preview: bool =
         uploaded_by=by,
         name=inputs.file_name(file.name or ""),
         sha256=hashlib.sha256(content).hexdigest(),
-        confirmed_by=None if preview else by,
+        confirmed_by=None if preview and not assess_only else by,
         partial=partial,
+        assess_only=assess_only,
     )
     journal.create(record, Event("import.uploaded", by))
     Original.objects.create(upload=record, content=content)

@@ -5,7 +5,7 @@ from uuid import UUID
 import django_filters
 from django import forms
 from django.contrib import messages
-from django.db.models import Count, QuerySet, Sum
+from django.db.models import Count, Sum
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -16,7 +16,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from registry.assets.words import column_guide
 from registry.errors import Conflict
 from registry.imports import downloads, services
-from registry.imports.models import Import, ImportQuerySet, ImportRow, ImportRowQuerySet
+from registry.imports.models import Import, ImportQuerySet, ImportRowQuerySet
 from registry.kit.filters import Filters, PortfolioFilters, choice_filter
 from registry.kit.forms import RegisteringForm, ServiceForm
 from registry.kit.http import user_of
@@ -38,9 +38,12 @@ class Upload(ServiceForm[UploadForm]):
     form_class = UploadForm
     roles = (Role.AGENT, Role.PROVIDER)
     extra_context = {"max_rows": services.MAX_ROWS, "max_megabytes": services.MAX_MEGABYTES, "columns": column_guide}
+    assess_only = False
 
     def perform(self, data: dict[str, Any]) -> str:
-        file = services.upload(by=self.user, portfolio_id=data["portfolio"].pk, file=data["file"])
+        file = services.upload(
+            by=self.user, portfolio_id=data["portfolio"].pk, file=data["file"], assess_only=self.assess_only
+        )
         return reverse("imports:detail", args=[file.pk])
 
 
@@ -77,19 +80,23 @@ class ImportList(ListScreen):
 
 
 class RowFilters(Filters):
-    show = choice_filter(_("Rows"), [("rejected", _("With errors")), ("valid", _("Valid"))], method="by_result")
+    show = choice_filter(
+        _("Rows"),
+        [("rejected", _("With errors")), ("warned", _("With warnings")), ("valid", _("Valid"))],
+        method="by_result",
+    )
 
-    def by_result(self, rows: QuerySet[ImportRow], name: str, result: str) -> QuerySet[ImportRow]:
-        return rows.filter(failure__isnull=result == "valid")
+    def by_result(self, rows: ImportRowQuerySet, name: str, result: str) -> ImportRowQuerySet:
+        return {"rejected": rows.rejected, "warned": rows.warned, "valid": rows.valid}[result]()
 
 
 class ImportDetail(ListScreen):
-    """The file, and each row as it was understood. Rows with errors come first."""
+    """The file, and each row as it was understood. Rows with errors come first, and then those with warnings."""
 
     template_name = "imports/detail.html"
     filters = RowFilters
     sortable = {"row": "number", "amount": "amount"}
-    ordering = ("is_valid", "number")
+    ordering = ("is_valid", "is_clear", "number")
 
     @cached_property
     def file(self) -> Import:

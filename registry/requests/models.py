@@ -10,6 +10,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from phrases import Phrase, Problem
+from registry.assessments.findings import Result
+from registry.assessments.models import Assessment
 from registry.assets import words
 from registry.assets.layout import FORMAT_VERSION, Registration
 from registry.assets.models import Asset
@@ -45,6 +47,10 @@ class RequestQuerySet(Scoped["Request"]):
     def pending(self) -> Self:
         return self.filter(status=Request.Status.PENDING)
 
+    def without_warnings(self) -> Self:
+        """Registrations whose assessment found nothing against them. Other requests have none, and are not here."""
+        return self.filter(assessment__result=Result.PASS)
+
     def with_parties(self) -> Self:
         return self.select_related("portfolio__agent", "requester")
 
@@ -76,6 +82,8 @@ class Request(Recorded):
     asset = models.ForeignKey(Asset, models.PROTECT, verbose_name=_("asset"), related_name="requests", null=True)
     lien = models.ForeignKey(Lien, models.PROTECT, verbose_name=_("lien"), related_name="requests", null=True)
     order = models.ForeignKey(Order, models.PROTECT, verbose_name=_("order"), related_name="+", null=True)
+    #: Of a registration. It is the agent's, and a provider does not see it.
+    assessment = models.OneToOneField(Assessment, models.PROTECT, verbose_name=_("assessment"), null=True)
     #: A move to another agent is forwarded to it as a second request, whose origin is the first.
     is_forwarded = models.BooleanField(default=False, editable=False)
     origin = models.OneToOneField("self", models.PROTECT, related_name="+", null=True, editable=False)

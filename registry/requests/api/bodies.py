@@ -55,6 +55,11 @@ class SelectionSerializer(serializers.Serializer[Any]):
     requests = serializers.ListField(child=serializers.UUIDField(), min_length=1, max_length=MAX_SELECTION)
 
 
+class ClearSerializer(serializers.Serializer[Any]):
+    file = serializers.UUIDField(source="batch", required=False, help_text="Only those of this import.")
+    until = serializers.DateTimeField(required=False, help_text="Only those made up to this instant.")
+
+
 class RefusedSelectionSerializer(SelectionSerializer, ReasonSerializer):
     pass
 

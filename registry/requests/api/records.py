@@ -9,6 +9,8 @@ from rest_framework import serializers
 from rest_framework.response import Response
 
 from phrases import Phrase
+from registry.assessments.findings import Result
+from registry.assessments.models import Assessment
 from registry.assets.layout import FIELDS
 from registry.kit.http import user_of
 from registry.requests.commands.base import Command
@@ -56,12 +58,22 @@ class EffectSerializer(serializers.Serializer[Any]):
         return ChangeSerializer(command.changes(user_of(self.context["request"])), many=True).data
 
 
+class VerdictSerializer(serializers.Serializer[Any]):
+    id = serializers.UUIDField()
+    result = serializers.ChoiceField(Result.choices)
+    warnings = serializers.SerializerMethodField()
+
+    def get_warnings(self, assessment: Assessment) -> list[str]:
+        return [str(each.message) for each in assessment.warnings]
+
+
 class RequestSerializer(serializers.ModelSerializer[Request]):
     data = serializers.DictField(help_text="As it was read, with its defaults.")  # type: ignore[assignment]
     effect = serializers.SerializerMethodField()
     requester = serializers.CharField(source="requester.name")
     file = serializers.UUIDField(source="batch", allow_null=True, help_text="The import or selection that it came in.")
     awaits_receiver = serializers.SerializerMethodField()
+    assessment = serializers.SerializerMethodField(help_text="Of a registration. A provider does not see it.")
     by_lapse = serializers.BooleanField()
     reason = serializers.CharField(source="explanation", help_text="Why it was refused, or why it failed.")
     failure_code = serializers.CharField(source="problem.code", allow_null=True, default=None)
@@ -71,7 +83,13 @@ class RequestSerializer(serializers.ModelSerializer[Request]):
         fields = [
             *("id", "type", "status", "deadline", "asset", "lien", "order", "portfolio", "data", "effect", "requester"),
             *("channel", "file", "created_at", "decided_at", "awaits_receiver", "by_lapse", "reason", "failure_code"),
+            "assessment",
         ]
+
+    @extend_schema_field(VerdictSerializer(allow_null=True))
+    def get_assessment(self, request: Request) -> Any:
+        is_shown = request.assessment_id and not user_of(self.context["request"]).works_for_provider
+        return VerdictSerializer(request.assessment).data if is_shown else None
 
     @extend_schema_field(EffectSerializer(allow_null=True))
     def get_effect(self, request: Request) -> Any:

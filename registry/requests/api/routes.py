@@ -11,6 +11,7 @@ from registry.participants.access import require_role
 from registry.participants.models import Role
 from registry.requests.api.bodies import (
     ANY_REQUEST,
+    ClearSerializer,
     NewRequestSerializer,
     NewSelectionSerializer,
     ReasonSerializer,
@@ -38,7 +39,7 @@ _API = Request.Channel.API
 class Requests(Resource):
     """Every change to the record is a request."""
 
-    rows = Request.objects.select_related("requester")
+    rows = Request.objects.select_related("requester", "assessment")
     serializer_class = RequestSerializer
     filterset_class = RequestFilters
 
@@ -101,6 +102,13 @@ class Requests(Resource):
         """Authorize several requests in one transaction."""
         ids = self.read(SelectionSerializer)["requests"]
         return tally(ids, decisions.authorize(by=self.user, request_ids=ids))
+
+    @extend_schema(request=ClearSerializer, responses=TallySerializer)
+    @action(["POST"], detail=False, url_path="authorize-clear")
+    def authorize_clear(self, request: Call) -> Response:
+        """Authorize every pending registration whose assessment has no warnings."""
+        ids = decisions.ids_without_warnings(self.user, **self.read(ClearSerializer))
+        return tally(ids, decisions.authorize(by=self.user, request_ids=ids) if ids else [])
 
     @extend_schema(
         request=RefusedSelectionSerializer, responses=TallySerializer, operation_id="requests_refuse_selection"

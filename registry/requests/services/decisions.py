@@ -5,6 +5,7 @@ raises `Conflict` only if that leaves none.
 """
 
 from collections.abc import Collection
+from datetime import datetime
 from uuid import UUID
 
 from django.db import transaction
@@ -52,6 +53,15 @@ def withdraw(*, by: User, request_ids: Collection[UUID]) -> list[Request]:
 
 def ids_in_batch(user: User, batch: UUID) -> list[UUID]:
     return list(Request.objects.visible_to(user).filter(batch=batch).values_list("pk", flat=True))
+
+
+def ids_without_warnings(user: User, *, until: datetime | None = None, batch: UUID | None = None) -> list[UUID]:
+    """`until` keeps out what has arrived since the agent looked."""
+    require_role(user, Role.AGENT)
+    clear = (
+        Request.objects.visible_to(user).pending().without_warnings().filter(created_at__lte=until or timezone.now())
+    )
+    return list((clear.filter(batch=batch) if batch else clear).values_list("pk", flat=True))
 
 
 def _lock_pending(by: User, request_ids: Collection[UUID], *roles: Role) -> list[Request]:

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from phrases import Problem
 from pricing import Methodology
+from registry.assessments.services import before_registration
 from registry.assets.layout import Registration
 from registry.assets.rules import objections
 from registry.errors import Conflict
@@ -52,16 +53,17 @@ def submit(
     """For each row, its request, or why it was not taken. The caller has checked access and opening hours."""
     now = timezone.now()
     deadline = None if by.is_agent else steady_timetable().deadline(now, LAPSE_BUSINESS_DAYS)
-    outcomes: dict[int, Request | Problem] = {}
+    problems = zip(rows, objections(portfolio, list(rows.values())), strict=True)
+    outcomes: dict[int, Request | Problem] = {row: problem for row, problem in problems if problem}
+    sound = {row: registration for row, registration in rows.items() if row not in outcomes}
+    assessments = before_registration(by=by, portfolio=portfolio, registrations=[*sound.values()], batch=origin.batch)
     requests = []
-    for (row, registration), problem in zip(rows.items(), objections(portfolio, list(rows.values())), strict=True):
-        if problem:
-            outcomes[row] = problem
-            continue
+    for (row, registration), assessment in zip(sound.items(), assessments, strict=True):
         outcomes[row] = request = Request(
             type=Request.Type.REGISTER,
             portfolio=portfolio,
-            data=registration.to_json(),
+            assessment=assessment,
+            data=assessment.data,
             identifier=registration.identifier,
             amount=registration.terms.issue_value,
             search_text=registration.search_text,

@@ -1,16 +1,18 @@
 """The step that says what a decision will do, and then takes it. It opens as a dialog, or as a page without htmx."""
 
 from collections import Counter
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 from uuid import UUID
 
 from django import forms
 from django.contrib import messages
-from django.db.models import Count, Sum
+from django.db.models import Count, F, Q, Sum
 from django.urls import reverse
 
 from phrases import Phrase, Problem
+from registry.assessments.findings import Result
 from registry.errors import NotFound
 from registry.kit.forms import ServiceForm
 from registry.kit.http import is_htmx, local_url
@@ -23,7 +25,10 @@ REQUESTS_SHOWN = 5
 
 
 class Decide(ServiceForm[forms.Form]):
-    """Of the requests in `?request=`, or of all those of the file in `?file=`."""
+    """Of the requests in `?request=`, or of all those of the file in `?file=`.
+
+    With `?clear=`, of those that were made up to that instant and have no warnings.
+    """
 
     form_class = forms.Form
     verb: str
@@ -35,6 +40,12 @@ class Decide(ServiceForm[forms.Form]):
     def ids(self) -> list[UUID]:
         query = self.request.GET
         try:
+            if "clear" in query:
+                until, batch = (
+                    datetime.fromisoformat(query["clear"]),
+                    UUID(query["file"]) if query.get("file") else None,
+                )
+                return decisions.ids_without_warnings(self.user, until=until.astimezone(), batch=batch)
             if "file" in query:
                 return decisions.ids_in_batch(self.user, UUID(query["file"]))
             if "request" in query:
@@ -55,8 +66,11 @@ class Decide(ServiceForm[forms.Form]):
         if not chosen.exists():
             raise NotFound
         pending = chosen.pending()
-        shown = pending.order_by("created_at", "row")[:REQUESTS_SHOWN]
-        totals = pending.aggregate(count=Count("*"), total=Sum("amount"))
+        # Those with warnings come first, so that none hides behind "and so many more".
+        warned = Q(assessment__result__in=[Result.WARN, Result.FAIL])
+        first = [F("warned").desc(nulls_last=True)] if self.user.is_agent else []
+        shown = pending.alias(warned=warned).order_by(*first, "created_at", "row")[:REQUESTS_SHOWN]
+        totals = pending.aggregate(count=Count("*"), total=Sum("amount"), warned=Count("pk", filter=warned))
         more = totals["count"] - len(shown)
         return super().get_context_data(verb=self.verb, shown=shown, more=more, back=self.back, **totals, **context)
 

@@ -9,9 +9,11 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from registry.assessments.findings import Result
 from registry.assets.export import TERMS_COLUMNS
 from registry.assets.models import Asset
 from registry.imports.models import Import
+from registry.kit.filters import choice_filter
 from registry.kit.http import user_of
 from registry.kit.lists import ListScreen
 from registry.kit.timeline import Timeline
@@ -54,15 +56,25 @@ class RequestList(ListScreen):
         return Request.objects.with_parties()
 
 
+class AgentsFilters(InboxFilters):
+    assessed = choice_filter(_("Assessment"), Result.choices, field_name="assessment__result")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # The filter would tell a provider what the agent's assessment found.
+        if user_of(self.request).works_for_provider:
+            del self.filters["assessed"]
+
+
 class Inbox(RequestList):
     """What awaits the user, soonest deadline first."""
 
     template_name = "requests/inbox.html"
-    filters = InboxFilters
+    filters = AgentsFilters
     ordering = ("deadline", "created_at", "row")
 
     def rows(self) -> RequestQuerySet:
-        return super().rows().pending()
+        return super().rows().pending().select_related("assessment")
 
     def context(self) -> dict[str, Any]:
         mine = Request.objects.visible_to(self.user)
@@ -78,9 +90,12 @@ class Inbox(RequestList):
                 total=Sum("amount"),
                 due=Min("deadline"),
                 portfolio_name=Min("portfolio__name"),
+                clear=Count("pk", filter=Q(assessment__result=Result.PASS)),
                 sent_on=BoolAnd("is_forwarded"),
                 is_selection=~Q(channel=Request.Channel.FILE),
             ).order_by("due"),
+            "clear": self.user.is_agent and mine.pending().without_warnings().count(),
+            "now": timezone.now().isoformat(),
             "petitions": Petition.objects.visible_to(self.user)
             .open()
             .select_related("lien__asset")
@@ -97,6 +112,7 @@ def request_detail(request: HttpRequest, pk: UUID) -> HttpResponse:
     item = Request.objects.with_parties().get_for(user, pk)
     context = {
         "item": item,
+        "assessment": None if user.works_for_provider else item.assessment,
         "timeline": Timeline(user).of_requests([item]),
         "lien": item.lien_id and Lien.objects.visible_to(user).filter(pk=item.lien_id).first(),
         "asset": item.asset_id and Asset.objects.visible_to(user).filter(pk=item.asset_id).first(),

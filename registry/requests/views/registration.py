@@ -50,6 +50,8 @@ class Register(ServiceForm[RegistrationForm]):
         messages.success(
             self.request, _("The asset is registered.") if made.asset_id else _("The request is with the agent.")
         )
+        for warning in made.assessment.warnings if made.assessment and self.user.is_agent else ():
+            messages.warning(self.request, str(warning.message))
         if self.then:
             return self.then(made)
         return (

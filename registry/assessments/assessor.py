@@ -1,0 +1,185 @@
+"""Finds the indicators, from the rows that one user may see, in a few queries however many terms there are."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+from uuid import UUID
+
+from django.conf import settings
+from django.db.models import Count, Q, Sum
+from django.db.models.functions import Left
+from django.utils import timezone
+
+from phrases.formats import Money
+from pricing import Kind
+from pricing.calendars import national
+from registry.assessments.findings import Findings, found
+from registry.assessments.models import Assessment
+from registry.assessments.rates import RateCheck
+from registry.assets import rules
+from registry.assets.layout import Nature, Registration
+from registry.assets.models import Asset
+from registry.documents import root
+from registry.liens.models import Lien
+from registry.participants.models import Function, Participant, Portfolio, RestrictedHolder, User
+
+LONGEST_YEARS = 30
+
+_CHUNK = 5000
+_GUARANTEED = (Kind.CDB, Kind.CDBV, Kind.RDB)
+_LIKENESS = ("identity", "holder_document", "issue_date", "maturity_date", "issue_value")
+
+
+class Assessor:
+    """It remembers the terms that it is given, so that the rows of one file are compared with one another too."""
+
+    def __init__(self, viewer: User, portfolio: Portfolio, *, asset: Asset | None = None, own: UUID | None = None):
+        """An `asset` is not compared with itself, nor the request whose assessment is `own`."""
+        self.viewer, self.portfolio, self.asset = viewer, portfolio, asset
+        self.today = timezone.localdate()
+        self.assets = Asset.objects.visible_to(viewer).active().exclude(Q(identity=asset.identity) if asset else Q())
+        self.pending = Assessment.objects.of_pending_requests(viewer).exclude(Q(pk=own) if own else Q())
+        self.is_blind = not Portfolio.objects.open_to(viewer, Function.CONSULT).filter(pk=portfolio.pk).exists()
+        self.issuers, self.barred = rules.issuer_roots(portfolio.agent), rules.barred_holders()
+        self.check_rate = RateCheck(self.assets)
+        self.registered: set[str] = set()
+        self.requested: set[str] = set()
+        #: The identifiers of what has the same parties, dates and value, by identity.
+        self.alike: dict[tuple[Any, ...], dict[str, str]] = defaultdict(dict)
+        #: By holder and issuer.
+        self.totals: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
+        self.holders: set[str] = set()
+
+    def assess(self, registrations: Sequence[Registration]) -> Iterator[Findings]:
+        for start in range(0, len(registrations), _CHUNK):
+            chunk = registrations[start : start + _CHUNK]
+            self._look_up(chunk)
+            yield from map(self._findings, chunk)
+
+    def _look_up(self, chunk: Sequence[Registration]) -> None:
+        identities = [each.identity for each in chunk]
+        self.registered.update(self.assets.filter(identity__in=identities).values_list("identity", flat=True))
+        # A company's branches are one holder, and the first eight characters are all that they share.
+        holders = {each.holder_document[:8] for each in chunk}
+        by_holder = self.assets.alias(holder=Left("holder_document", 8))
+        dates = {each.terms.issue_date for each in chunk}
+        for *row, identifier in by_holder.filter(holder__in=holders, issue_date__in=dates).values_list(
+            *_LIKENESS, "identifier"
+        ):
+            self.alike[_likeness(*row)][row[0]] = identifier
+        waiting = self.pending.filter(request__amount__in={each.terms.issue_value for each in chunk})
+        for other in waiting.select_related("portfolio"):
+            self._remember(other.registration)
+        self.requested.update(self.pending.filter(identity__in=identities).values_list("identity", flat=True))
+        held = by_holder.filter(holder__in=holders - self.holders, kind__in=_GUARANTEED)
+        for holder, issuer, total in held.values_list("holder_document", "issuer_document").annotate(
+            Sum("issue_value")
+        ):
+            self.totals[root(holder), root(issuer)] += total
+        self.holders |= holders
+
+    def _remember(self, each: Registration) -> dict[str, str]:
+        terms = each.terms
+        key = _likeness(each.identity, each.holder_document, terms.issue_date, terms.maturity_date, terms.issue_value)
+        self.alike[key][each.identity] = each.identifier
+        return self.alike[key]
+
+    def _findings(self, each: Registration) -> Findings:
+        nature = Nature.of(each.holder_document)
+        return {
+            **found("documents.agree" if nature == each.holder_nature else "documents.disagree"),
+            **found(self._holder(each)),
+            **found(self._issuer(each)),
+            **found(self._duplicate(each)),
+            **self._near_duplicate(each),
+            **self._dates(each),
+            **self.check_rate(each.terms, each.issuer_document),
+            **self._claims(),
+            **self._guarantee(each),
+        }
+
+    def _holder(self, each: Registration) -> str:
+        if root(each.holder_document) not in self.barred:
+            return "holder.eligible"
+        enforced = Lien.objects.filter(status=Lien.Status.ENFORCED, creditor_document=each.holder_document)
+        if self.asset and (self.asset.origin_id or enforced.filter(asset=self.asset).exists()):
+            return "holder.by_enforcement"
+        return "holder.barred"
+
+    def _issuer(self, each: Registration) -> str:
+        issuer = root(each.issuer_document)
+        # First, so that nobody learns the standing of a bank that it has no business with.
+        if issuer not in self.issuers:
+            return "issuer.moved" if self.asset else "issuer.not_allowed"
+        return self._standings.get(issuer, "issuer.unknown")
+
+    @cached_property
+    def _standings(self) -> dict[str, str]:
+        agents = Participant.objects.filter(kind=Participant.Kind.AGENT)
+        listed = RestrictedHolder.objects.filter(is_active=True, cause=RestrictedHolder.Cause.LIQUIDATION)
+        statuses = list(agents.values_list("document", "status"))
+        # A bank that was excluded and admitted again has two records.
+        return (
+            {root(document): "issuer.inactive" for document, _ in statuses}
+            | {
+                root(document): "issuer.active"
+                for document, status in statuses
+                if status == Participant.Status.ADMITTED
+            }
+            | {root(document): "issuer.in_liquidation" for document in listed.values_list("document", flat=True)}
+        )
+
+    def _duplicate(self, each: Registration) -> str:
+        if not self.asset and root(each.issuer_document) not in self.issuers:
+            return "duplicate.barred"
+        if each.identity in self.registered:
+            return "duplicate.active"
+        if each.identity in self.requested:
+            return "duplicate.requested"
+        return "duplicate.blind" if self.is_blind else "duplicate.none"
+
+    def _near_duplicate(self, each: Registration) -> Findings:
+        others = (identifier for identity, identifier in self._remember(each).items() if identity != each.identity)
+        if twin := next(others, None):
+            return found("near_duplicate.found", identifier=twin)
+        return found("near_duplicate.blind" if self.is_blind else "near_duplicate.none")
+
+    def _dates(self, each: Registration) -> Findings:
+        issued, matures = each.terms.issue_date, each.terms.maturity_date
+        if issued > self.today:
+            return found("dates.future")
+        if matures <= self.today:
+            return found("dates.matured", date=matures)
+        if matures.year - issued.year > LONGEST_YEARS:
+            return found("dates.long", years=LONGEST_YEARS)
+        return (
+            found("dates.plausible") if national().is_business_day(issued) else found("dates.closed_day", date=issued)
+        )
+
+    def _claims(self) -> Findings:
+        if not self.asset:
+            return found("liens.not_yet") | found("disputes.not_yet")
+        liens = self.asset.liens.visible_to(self.viewer).active().aggregate(count=Count("*"), amount=Sum("amount"))
+        covered = Money(min(liens["amount"] or 0, self.asset.issue_value))
+        disputes = self.asset.disputes.visible_to(self.viewer).open().count()
+        return (found("liens.found", count=liens["count"], amount=covered) if covered else found("liens.none")) | (
+            found("disputes.found", count=disputes) if disputes else found("disputes.none")
+        )
+
+    def _guarantee(self, each: Registration) -> Findings:
+        if each.terms.kind not in _GUARANTEED:
+            return found("guarantee.uncovered")
+        if self.is_blind:
+            return found("guarantee.blind")
+        pair, limit = (root(each.holder_document), root(each.issuer_document)), settings.DEPOSIT_GUARANTEE
+        if each.identity not in self.registered:
+            self.totals[pair] += each.terms.issue_value
+        total = Money(self.totals[pair])
+        return found("guarantee.over" if total > limit else "guarantee.within", total=total, limit=Money(limit))
+
+
+def _likeness(identity: str, holder: str, *figures: Any) -> tuple[Any, ...]:
+    issuer, family, _ = identity.split("/", 2)
+    return issuer, family, root(holder), *figures

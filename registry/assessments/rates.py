@@ -1,0 +1,77 @@
+"""Whether a rate is in line with what its issuer has been paying."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import cache
+from typing import NamedTuple
+
+from django.db.models.functions import Left
+
+from phrases.formats import plain
+from pricing import Index, Kind, Terms
+from registry.assessments.findings import Findings, found
+from registry.assets.models import AssetQuerySet
+from registry.documents import root
+
+#: Comparable assets are the newest of one issuer, family and index, issued in about the half year to this one's month.
+WINDOW = timedelta(200)
+FEWEST, MOST = 5, 200
+#: How far outside their range a figure may be, in points. The range leaves out a tenth at each end.
+PERCENTAGE_SLACK, RATE_SLACK = 30, 3
+#: Outside these, a figure with nothing to compare it with is most likely in the wrong unit.
+USUAL_PERCENTAGE, USUAL_FIXED_RATE, USUAL_SPREAD = (30, 300), (1, 60), (-10, 30)
+
+
+class Range(NamedTuple):
+    low: Decimal
+    high: Decimal
+
+    @classmethod
+    def of(cls, figures: tuple[Decimal, ...]) -> "Range":
+        ordered, tail = sorted(figures), len(figures) // 10
+        return cls(Decimal(plain(ordered[tail])), Decimal(plain(ordered[-1 - tail])))
+
+
+class Peers(NamedTuple):
+    size: int
+    percentage: Range
+    rate: Range
+
+
+class RateCheck:
+    def __init__(self, assets: AssetQuerySet) -> None:
+        self.assets = assets
+        self._peers = cache(self._find_peers)
+
+    def __call__(self, terms: Terms, issuer_document: str) -> Findings:
+        month = terms.issue_date.replace(day=1)
+        if not (peers := self._peers(root(issuer_document), terms.kind.family, terms.index, month)):
+            return _on_its_own(terms)
+        for key, value, usual, slack in (
+            ("rate.odd_percentage", terms.percentage, peers.percentage, PERCENTAGE_SLACK),
+            ("rate.odd_rate", terms.rate, peers.rate, RATE_SLACK),
+        ):
+            if not usual.low - slack <= value <= usual.high + slack:
+                return found(key, value=Decimal(plain(value)), count=peers.size, **usual._asdict())
+        return found("rate.in_line", count=peers.size)
+
+    def _find_peers(self, issuer: str, family: Kind, index: Index, month: date) -> Peers | None:
+        end = month + timedelta(31)
+        comparable = self.assets.alias(issuer=Left("issuer_document", 8)).filter(
+            issuer=issuer,
+            index=index,
+            kind__in=[each for each in Kind if each.family == family],
+            issue_date__range=(end - WINDOW, end),
+        )
+        rows = list(comparable.order_by("-issue_date").values_list("percentage", "rate")[:MOST])
+        return Peers(len(rows), *map(Range.of, zip(*rows, strict=True))) if len(rows) >= FEWEST else None
+
+
+def _on_its_own(terms: Terms) -> Findings:
+    for key, value, (low, high) in (
+        ("rate.absurd_percentage", terms.percentage, USUAL_PERCENTAGE),
+        ("rate.absurd_rate", terms.rate, USUAL_FIXED_RATE if terms.index == Index.PRE else USUAL_SPREAD),
+    ):
+        if not low <= value <= high:
+            return found(key, value=Decimal(plain(value)))
+    return found("rate.few", count=FEWEST)

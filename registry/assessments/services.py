@@ -1,0 +1,96 @@
+"""Assessments (manual, §4.1): before each registration, and on demand."""
+
+from collections.abc import Mapping, Sequence
+from uuid import UUID
+
+from django.db import transaction
+from django.utils import timezone
+
+from phrases import Phrase
+from pricing import Methodology
+from registry.assessments.assessor import Assessor
+from registry.assessments.models import Action, Assessment, read_as_given
+from registry.assets.layout import Registration
+from registry.assets.models import Asset
+from registry.errors import Forbidden
+from registry.hours.timetable import Timetable
+from registry.journal import services as journal
+from registry.journal.services import Event
+from registry.participants.access import portfolio_for, require_role
+from registry.participants.models import Function, Portfolio, Role, User
+from tabular.cells import Notation
+
+Occasion = Assessment.Occasion
+
+
+@transaction.atomic
+def assess_terms(*, by: User, portfolio_id: UUID, terms: Mapping[str, object], notation: Notation) -> Assessment:
+    portfolio = _open_portfolio(by, portfolio_id, Function.REGISTER)
+    registration = read_as_given(terms, notation, Methodology(portfolio.methodology))
+    return assess(by=by, assessor=Assessor(by, portfolio), registrations=[registration], occasion=Occasion.TERMS)[0]
+
+
+@transaction.atomic
+def assess_asset(*, by: User, asset_id: UUID) -> Assessment:
+    require_role(by, Role.AGENT, Role.PROVIDER)
+    asset = Asset.objects.get_for(by, asset_id)
+    assessor = Assessor(by, _open_portfolio(by, asset.portfolio_id, Function.CONSULT), asset=asset)
+    return assess(by=by, assessor=assessor, registrations=[asset.registration], occasion=Occasion.ASSET)[0]
+
+
+def before_registration(
+    *, by: User, portfolio: Portfolio, registrations: Sequence[Registration], batch: UUID | None
+) -> list[Assessment]:
+    """Through the eyes of the agent, who answers for the registration, whoever asks for it."""
+    assessor = Assessor(User(participant=portfolio.agent, role=Role.AGENT), portfolio)
+    return assess(by=by, assessor=assessor, registrations=registrations, occasion=Occasion.REGISTRATION, batch=batch)
+
+
+def assess(
+    *,
+    by: User,
+    assessor: Assessor,
+    registrations: Sequence[Registration],
+    occasion: Occasion,
+    batch: UUID | None = None,
+) -> list[Assessment]:
+    """The caller has checked access and opening hours."""
+    now = timezone.now()
+    assessments = [
+        Assessment(
+            portfolio=assessor.portfolio,
+            asker=assessor.viewer.participant,
+            occasion=occasion,
+            asset=assessor.asset,
+            batch=batch,
+            assessed_at=now,
+            **Assessment.columns_of(registration, findings),
+        )
+        for registration, findings in zip(registrations, assessor.assess(registrations), strict=True)
+    ]
+    action = Action.RUN if occasion == Occasion.REGISTRATION else Action.REQUESTED
+    journal.create_all(assessments, Event(action, by, effective_at=now))
+    return assessments
+
+
+@transaction.atomic
+def refresh(*, by: User, assessment_id: UUID) -> Assessment:
+    """Against the record as it now stands. What has been registered is assessed on its present terms."""
+    assessment = Assessment.objects.select_for_update(of=["self"], no_key=True).get_for(by, assessment_id)
+    function = Function.CONSULT if assessment.asset_id else Function.REGISTER
+    portfolio = _open_portfolio(by, assessment.portfolio_id, function)
+    if assessment.asker != by.participant:
+        raise Forbidden("not_asker", Phrase("Only the participant that asked for an assessment can refresh it."))
+    # It may since have moved to a portfolio that the asker cannot see.
+    asset = (registered := assessment.registered_as) and Asset.objects.get_for(by, registered.pk)
+    registration, now = asset.registration if asset else assessment.registration, timezone.now()
+    (findings,) = Assessor(by, portfolio, asset=asset, own=assessment.pk).assess([registration])
+    assessment.registration = registration
+    values = Assessment.columns_of(registration, findings)
+    return journal.change(assessment, Event(Action.REFRESHED, by, effective_at=now), assessed_at=now, **values)
+
+
+def _open_portfolio(by: User, portfolio_id: UUID, function: Function) -> Portfolio:
+    portfolio = portfolio_for(by, portfolio_id, function)
+    Timetable.load().require_open(timezone.now())
+    return portfolio
