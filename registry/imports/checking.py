@@ -10,6 +10,7 @@ from registry.assets.layout import FIELDS, Registration
 from registry.assets.rules import objections
 from registry.imports.models import Import, ImportRow
 from registry.imports.services import MAX_ROWS
+from registry.journal import bulk
 from registry.journal import services as journal
 from registry.journal.services import Event
 from tabular.cells import fold
@@ -26,7 +27,7 @@ def check(file: Import) -> None:
     assessor = Assessor(file.uploaded_by, file.portfolio)
     for start in range(0, len(table.rows), _CHUNK):
         chunk = table.rows[start : start + _CHUNK]
-        ImportRow.objects.bulk_create(_stage(file, table, chunk, first_row_of, assessor))
+        bulk.insert(_stage(file, table, chunk, first_row_of, assessor))
         Import.objects.filter(pk=file.pk).update(progress=100 * (start + len(chunk)) // len(table.rows))
     _publish(file, table)
 

@@ -1,7 +1,8 @@
 import hashlib
-import json
+from collections.abc import Collection, Iterable
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
+from functools import cache, singledispatch
 from typing import Any, ClassVar
 from uuid import UUID, uuid4
 
@@ -9,23 +10,32 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from phrases.formats import plain
+from registry.journal.bulk import as_json
 
 
+@singledispatch
 def as_fact(value: object) -> Any:
     """A value in the one JSON form that it has both before and after a trip through the database."""
-    match value:
-        case datetime():
-            return value.astimezone(UTC).isoformat()
-        case date() | time():
-            return value.isoformat()
-        case Decimal():
-            return plain(value)
-        case str() | UUID():
-            return str(value)
-        case list():
-            return [as_fact(each) for each in value]
-        case _:
-            return value
+    return value
+
+
+as_fact.register(datetime, lambda moment: moment.astimezone(UTC).isoformat())
+as_fact.register(date | time, lambda value: value.isoformat())
+as_fact.register(Decimal, plain)
+as_fact.register(str | UUID, str)
+as_fact.register(list, lambda values: [as_fact(each) for each in values])
+
+#: Most values are of these, and are their own facts.
+_PLAIN = frozenset({str, int, bool, dict, type(None)})
+
+
+def facts_of(names: Iterable[str], values: Iterable[object]) -> dict[str, Any]:
+    return {name: value if type(value) in _PLAIN else as_fact(value) for name, value in zip(names, values, strict=True)}
+
+
+def seal_of(sealed: Iterable[str]) -> str:
+    """Of an entry whose `SEALED` fields are given as JSON."""
+    return hashlib.sha256(f"[{','.join(sealed)}]".encode()).hexdigest()
 
 
 class Recorded(models.Model):
@@ -44,10 +54,18 @@ class Recorded(models.Model):
     class Meta:
         abstract = True
 
-    def facts(self) -> dict[str, Any]:
-        skipped = {"id", "revision", "seal", *self.unjournaled}
-        names = (field.attname for field in self._meta.concrete_fields if field.name not in skipped)
-        return {name: as_fact(getattr(self, name)) for name in names}
+    @classmethod
+    @cache
+    def journaled(cls) -> dict[str, str]:
+        """The column of each field that the journal follows, by either of its names."""
+        skipped = {"id", "revision", "seal", *cls.unjournaled}
+        fields = [each for each in cls._meta.concrete_fields if each.name not in skipped]
+        return {name: each.attname for each in fields for name in (each.name, each.attname)}
+
+    def facts(self, columns: Collection[str] | None = None) -> dict[str, Any]:
+        if columns is None:
+            columns = dict.fromkeys(self.journaled().values())
+        return facts_of(columns, [getattr(self, name) for name in columns])
 
     def is_intact(self) -> bool:
         """Whether what stays out of the journal still agrees with what is in it."""
@@ -115,5 +133,4 @@ class Entry(models.Model):
         return f"{self.action} {self.subject_id}"
 
     def digest(self) -> str:
-        content = [as_fact(getattr(self, name)) for name in self.SEALED]
-        return hashlib.sha256(json.dumps(content, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+        return seal_of(as_json(as_fact(getattr(self, name))) for name in self.SEALED)

@@ -9,11 +9,12 @@ from uuid import UUID
 from django.db import transaction
 from django.utils import timezone
 
-from registry.journal.models import Entry, Recorded
+from registry.journal import bulk
+from registry.journal.models import Entry, Recorded, as_fact, seal_of
 
 R = TypeVar("R", bound=Recorded)
 
-_BATCH = 1000
+_BATCH = 10_000
 
 
 class Signature(NamedTuple):
@@ -55,10 +56,13 @@ def create(record: R, event: Event) -> R:
 
 @transaction.atomic(savepoint=False)
 def create_all(records: Sequence[R], event: Event) -> None:
-    if records:
-        entries = [_extend(record, event, before={}) for record in records]
-        type(records[0])._default_manager.bulk_create(records, _BATCH)
-        Entry.objects.bulk_create(entries, _BATCH)
+    for start in range(0, len(records), _BATCH):
+        chunk, page = records[start : start + _BATCH], _Page(event)
+        columns = list(dict.fromkeys(chunk[0].journaled().values()))
+        for record in chunk:
+            page.add(record, {}, record.facts(columns))
+        bulk.insert(chunk)
+        page.write()
 
 
 def change(record: R, event: Event, **values: Any) -> R:
@@ -71,41 +75,43 @@ def change(record: R, event: Event, **values: Any) -> R:
 def change_all(changes: Mapping[R, Mapping[str, Any]], event: Event) -> None:
     if not changes:
         return
-    entries = []
-    for record, values in changes.items():
-        before = record.facts()
-        for name, value in values.items():
-            setattr(record, name, value)
-        entries.append(_extend(record, event, before))
-    Entry.objects.bulk_create(entries, _BATCH)
-    records = list(changes)
-    fields = sorted({"revision", "seal"}.union(*changes.values()))
-    if len(records) == 1:
-        records[0].save(update_fields=fields)
-    else:
-        # An upsert, because `bulk_update` builds one CASE for each row and field, and is many times slower.
-        type(records[0])._default_manager.bulk_create(
-            records, _BATCH, update_conflicts=True, unique_fields=["id"], update_fields=fields
+    records, names = list(changes), {"revision", "seal"}.union(*changes.values())
+    journaled = records[0].journaled()
+    columns = [journaled[name] for name in names if name in journaled]
+    for start in range(0, len(records), _BATCH):
+        chunk, page = records[start : start + _BATCH], _Page(event)
+        for record in chunk:
+            before = record.facts(columns)
+            for name, value in changes[record].items():
+                setattr(record, name, value)
+            after = {name: fact for name, fact in record.facts(columns).items() if before[name] != fact}
+            page.add(record, {name: before[name] for name in after}, after)
+        page.write()
+        bulk.update(chunk, names)
+
+
+class _Page:
+    """The entries of one event. Each is kept as a row and no model, and what they share is worked out once."""
+
+    def __init__(self, event: Event) -> None:
+        now, signature = timezone.now(), event.by.signature if event.by else Signature()
+        self.when, self.who = (event.action, now, event.effective_at or now), (*signature, event.reason)
+        self.sealed_when, self.sealed_who = (",".join(map(_sealed, each)) for each in (self.when, self.who))
+        self.rows: list[tuple[object, ...]] = []
+
+    def add(self, record: Recorded, before: dict[str, Any], after: dict[str, Any]) -> None:
+        """Extends the record's chain. The fields go in the order of `Entry.SEALED`."""
+        record.revision += 1
+        subject = (record.seal, record._meta.label_lower, str(record.pk), record.revision)
+        portfolio, sides = getattr(record, "portfolio_id", None), (bulk.as_json(before), bulk.as_json(after))
+        record.seal = seal_of(
+            [bulk.as_json(subject)[1:-1], self.sealed_when, _sealed(portfolio), self.sealed_who, *sides]
         )
+        self.rows.append((*subject, *self.when, portfolio, *self.who, *sides, record.seal))
+
+    def write(self) -> None:
+        bulk.copy(Entry._meta.db_table, (*Entry.SEALED, "seal"), self.rows)
 
 
-def _extend(record: Recorded, event: Event, before: dict[str, Any]) -> Entry:
-    now = timezone.now()
-    after = {name: fact for name, fact in record.facts().items() if name not in before or before[name] != fact}
-    entry = Entry(
-        subject_type=record._meta.label_lower,
-        subject_id=record.pk,
-        revision=record.revision + 1,
-        action=event.action,
-        written_at=now,
-        effective_at=event.effective_at or now,
-        portfolio_id=getattr(record, "portfolio_id", None),
-        **(event.by.signature if event.by else Signature())._asdict(),
-        reason=event.reason,
-        before={name: before[name] for name in after if name in before},
-        after=after,
-        previous_seal=record.seal,
-    )
-    entry.seal = entry.digest()
-    record.revision, record.seal = entry.revision, entry.seal
-    return entry
+def _sealed(value: object) -> str:
+    return bulk.as_json(as_fact(value))

@@ -5,19 +5,29 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('assets', '0003_last_redemption'),
-        ('participants', '0004_record_names'),
+        ("assets", "0003_last_redemption"),
+        ("participants", "0004_record_names"),
     ]
 
     operations = [
         migrations.AddIndex(
-            model_name='asset',
-            index=models.Index(django.db.models.functions.text.Left('holder_document', 8), models.F('issue_date'), condition=models.Q(('status', 'active')), name='asset_by_holder'),
+            model_name="asset",
+            index=models.Index(
+                django.db.models.functions.text.Left("holder_document", 8),
+                models.F("issue_date"),
+                condition=models.Q(("status", "active")),
+                name="asset_by_holder",
+            ),
         ),
         migrations.AddIndex(
-            model_name='asset',
-            index=models.Index(django.db.models.functions.text.Left('issuer_document', 8), models.F('index'), models.F('issue_date'), condition=models.Q(('status', 'active')), name='asset_comparable'),
+            model_name="asset",
+            index=models.Index(
+                django.db.models.functions.text.Left("issuer_document", 8),
+                models.F("index"),
+                models.F("issue_date"),
+                condition=models.Q(("status", "active")),
+                name="asset_comparable",
+            ),
         ),
     ]

@@ -4,30 +4,42 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('imports', '0001_initial'),
+        ("imports", "0001_initial"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='import',
-            name='assess_only',
-            field=models.BooleanField(default=False, verbose_name='only to assess'),
+            model_name="import",
+            name="assess_only",
+            field=models.BooleanField(default=False, verbose_name="only to assess"),
         ),
         migrations.AddField(
-            model_name='import',
-            name='warned',
-            field=models.PositiveIntegerField(default=0, verbose_name='with warnings'),
+            model_name="import",
+            name="warned",
+            field=models.PositiveIntegerField(default=0, verbose_name="with warnings"),
         ),
         migrations.AddField(
-            model_name='importrow',
-            name='findings',
+            model_name="importrow",
+            name="findings",
             field=models.JSONField(null=True),
         ),
         migrations.AlterField(
-            model_name='import',
-            name='status',
-            field=models.CharField(choices=[('checking', 'Being checked'), ('ready', 'Awaiting confirmation'), ('applying', 'Being sent'), ('done', 'Sent'), ('assessed', 'Assessed'), ('failed', 'Not accepted'), ('discarded', 'Discarded')], default='checking', max_length=20, verbose_name='status'),
+            model_name="import",
+            name="status",
+            field=models.CharField(
+                choices=[
+                    ("checking", "Being checked"),
+                    ("ready", "Awaiting confirmation"),
+                    ("applying", "Being sent"),
+                    ("done", "Sent"),
+                    ("assessed", "Assessed"),
+                    ("failed", "Not accepted"),
+                    ("discarded", "Discarded"),
+                ],
+                default="checking",
+                max_length=20,
+                verbose_name="status",
+            ),
         ),
     ]

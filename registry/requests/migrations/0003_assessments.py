@@ -5,16 +5,20 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('assessments', '0001_initial'),
-        ('requests', '0002_changes'),
+        ("assessments", "0001_initial"),
+        ("requests", "0002_changes"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='request',
-            name='assessment',
-            field=models.OneToOneField(null=True, on_delete=django.db.models.deletion.PROTECT, to='assessments.assessment', verbose_name='assessment'),
+            model_name="request",
+            name="assessment",
+            field=models.OneToOneField(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                to="assessments.assessment",
+                verbose_name="assessment",
+            ),
         ),
     ]

@@ -1,0 +1,67 @@
+"""Writes many rows at once. The ORM prepares each value in Python, which for a large file is most of the time."""
+
+import json
+from collections.abc import Callable, Collection, Iterable, Sequence
+from operator import attrgetter
+from typing import Any
+
+from django.db import connection, models
+
+#: Under this, the ORM is as quick, and it takes any kind of field.
+MANY = 20
+
+as_json = json.JSONEncoder(sort_keys=True, separators=(",", ":")).encode
+
+
+def insert(records: Sequence[models.Model]) -> None:
+    """Of one model. Many get no automatic id back."""
+    model = type(records[0])
+    if len(records) < MANY:
+        model._default_manager.bulk_create(records)
+        return
+    fields = [each for each in model._meta.concrete_fields if not isinstance(each, models.AutoField)]
+    copy(model._meta.db_table, [each.attname for each in fields], map(_row_of(fields), records))
+    for each in records:
+        each._state.adding, each._state.db = False, connection.alias
+
+
+def update(records: Sequence[models.Model], names: Collection[str]) -> None:
+    """Of one model, inside a transaction."""
+    meta, quote = records[0]._meta, connection.ops.quote_name
+    if len(records) < MANY:
+        for each in records:
+            each.save(update_fields=names)
+        return
+    fields = [each for each in meta.concrete_fields if each.primary_key or {each.name, each.attname} & {*names}]
+    table, columns = quote(meta.db_table), ", ".join(quote(each.attname) for each in fields)
+    with connection.cursor() as cursor:
+        cursor.execute(f"CREATE TEMPORARY TABLE changed AS SELECT {columns} FROM {table} WITH NO DATA")
+        copy("changed", [each.attname for each in fields], map(_row_of(fields), records))
+        assignments = ", ".join(
+            f"{quote(each.attname)} = c.{quote(each.attname)}" for each in fields if not each.primary_key
+        )
+        cursor.execute(f"ANALYZE changed (id); UPDATE {table} t SET {assignments} FROM changed c WHERE t.id = c.id")
+        cursor.execute("DROP TABLE changed")
+
+
+def copy(table: str, columns: Iterable[str], rows: Iterable[Sequence[object]]) -> None:
+    """JSON goes as text."""
+    quote = connection.ops.quote_name
+    statement = f"COPY {quote(table)} ({', '.join(map(quote, columns))}) FROM STDIN"
+    with connection.cursor() as cursor, connection.wrap_database_errors, cursor.copy(statement) as stream:
+        for row in rows:
+            stream.write_row(row)
+
+
+def _row_of(fields: Sequence[Any]) -> Callable[[models.Model], list[object]]:
+    values = attrgetter(*(each.attname for each in fields))
+    documents = [place for place, each in enumerate(fields) if isinstance(each, models.JSONField)]
+
+    def row_of(record: models.Model) -> list[object]:
+        row = list(values(record))
+        for place in documents:
+            if row[place] is not None:
+                row[place] = as_json(row[place])
+        return row
+
+    return row_of
