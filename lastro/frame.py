@@ -11,6 +11,8 @@ from django.utils.translation import gettext as _
 
 from certificates.models import Application
 from reconciliation.models import Period
+from registry.billing.models import Invoice
+from registry.disputes.models import Dispute
 from registry.hours.timetable import Timetable
 from registry.kit.http import user_of
 from registry.participants.models import Proposal, Role
@@ -31,6 +33,7 @@ def context(request: HttpRequest) -> dict[str, Any]:
         "hours": SimpleLazyObject(_hours),
         "unread": lambda: user_of(request).notifications.filter(read_at=None).count(),
         "sections": lambda: _sections(request),
+        "tools": _tools,
     }
 
 
@@ -38,6 +41,14 @@ def _hours() -> dict[str, Any]:
     now = timezone.now()
     opening = Timetable.load().next_opening(now)
     return {"is_open": opening.start <= now, "opening": opening}
+
+
+def _tools() -> list[Section]:
+    """What is not part of the day's work stays in a menu."""
+    return [
+        Section(_("Rates"), reverse("market:list")),
+        Section(_("Audit"), reverse("audit")),
+    ]
 
 
 def _sections(request: HttpRequest) -> list[Section]:
@@ -61,11 +72,14 @@ def _sections(request: HttpRequest) -> list[Section]:
         Section(_("Requests"), reverse("requests:list")),
         Section(_("Certificates"), reverse("certificates:list")),
         Section(_("Reconciliation"), reverse("reconciliation:grid"), awaited.count()),
+        Section(_("Disputes"), reverse("disputes:list"), Dispute.objects.awaiting(user).count()),
+        Section(_("Assessments"), reverse("assessments:list")),
         Section(_("Files"), reverse("imports:list")),
         Section(_("Portfolios"), reverse("portfolios:list")),
-        Section(_("Rates"), reverse("market:list")),
-        Section(_("Audit"), reverse("audit")),
     ]
+    if not user.works_for_provider:
+        overdue = Invoice.objects.visible_to(user).overdue().count()
+        sections.append(Section(_("Billing"), reverse("billing:list"), overdue))
 
     def is_current(url: str) -> bool:
         if url == reverse("home"):

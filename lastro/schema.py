@@ -15,6 +15,10 @@ SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "AssessmentResult": "registry.assessments.findings.Result",
         "IndicatorCode": "registry.assessments.findings.Code",
+        "DisputeStatus": "registry.disputes.models.Dispute.Status",
+        "DisputeOrigin": "registry.disputes.models.Origin",
+        "DisputeOutsider": "registry.disputes.layout.Outsider",
+        "Result": "reconciliation.models.Period.Result",
         "AssetStatus": "registry.assets.models.Asset.Status",
         "RequestStatus": "registry.requests.models.Request.Status",
         "RequestType": "registry.requests.commands.Type",

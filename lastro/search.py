@@ -17,6 +17,8 @@ from certificates.desk_views import Queue
 from certificates.views import CertificateList
 from registry.assets import words
 from registry.assets.views import AssetList
+from registry.billing.views.invoices import InvoiceList
+from registry.disputes.views import DisputeList
 from registry.documents import punctuated
 from registry.kit.http import user_of
 from registry.kit.lists import ListScreen
@@ -72,6 +74,8 @@ SOURCES = (
         lambda each: f"{each.statement['asset']} · {each.statement['applicant']}",
     ),
     Source("applications", _("Certificate desk"), Queue, "desk:queue", lambda each: each.email),
+    Source("disputes", _("Disputes"), DisputeList, "disputes:list", lambda each: each.get_grounds_display()),
+    Source("invoices", _("Invoices"), InvoiceList, "billing:list", lambda each: str(each.agent)),
     Source("requests", _("Requests"), RequestList, "requests:list", lambda each: each.sentence),
 )
 

@@ -11,7 +11,10 @@ from django.utils.translation import gettext_lazy as _
 
 from certificates import desk
 from reconciliation.models import periods
+from registry.assessments import models as assessments
 from registry.assets import models as assets
+from registry.billing import models as billing
+from registry.disputes import models as disputes
 from registry.journal.models import Entry
 from registry.liens import models as liens
 from registry.participants.models import Portfolio, Scoped, User
@@ -22,15 +25,30 @@ from registry.words import Change
 _AGENTS_RECORDS = (
     *("assets.asset", "liens.lien", "liens.petition", "requests.request", "participants.mandate"),
     *("reconciliation.period", "reconciliation.reconciliation", "reconciliation.resolution"),
+    *("assessments.assessment", "disputes.dispute"),
 )
 #: Secrets, derived columns, and documents that have pages of their own.
 _NOT_SHOWN = frozenset(
     {"digest", "token", "search_text", "identity", "identifier_key", "creditor_root", "format_version"}
-    | {"basis", "statement", "state", "rates", "survey", "numbers", "remarks", "failure", "warnings"}
+    | {
+        "basis",
+        "statement",
+        "state",
+        "rates",
+        "survey",
+        "numbers",
+        "remarks",
+        "failure",
+        "warnings",
+        "items",
+        "findings",
+    }
 )
 
 _TITLES = {
-    each.value: each.label for actions in (assets, liens, requests, periods, desk) for each in actions.Action
+    each.value: each.label
+    for actions in (assets, liens, requests, periods, desk, assessments, disputes, billing)
+    for each in actions.Action
 } | {
     "participant.admitted": _("Participant admitted"),
     "participant.connected": _("Connection activated"),

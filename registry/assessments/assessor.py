@@ -39,8 +39,11 @@ class Assessor:
         """An `asset` is not compared with itself, nor the request whose assessment is `own`."""
         self.viewer, self.portfolio, self.asset = viewer, portfolio, asset
         self.today = timezone.localdate()
-        self.assets = Asset.objects.visible_to(viewer).active().exclude(Q(identity=asset.identity) if asset else Q())
-        self.pending = Assessment.objects.of_pending_requests(viewer).exclude(Q(pk=own) if own else Q())
+        # The agent reads its providers' assessments, and must not learn of the other agents that they serve.
+        same_agent = Q(portfolio__agent=portfolio.agent_id)
+        self.assets = Asset.objects.visible_to(viewer).active().filter(same_agent)
+        self.assets = self.assets.exclude(identity=asset.identity) if asset else self.assets
+        self.pending = Assessment.objects.of_pending_requests(viewer).filter(same_agent, ~Q(pk=own) if own else Q())
         self.is_blind = not Portfolio.objects.open_to(viewer, Function.CONSULT).filter(pk=portfolio.pk).exists()
         self.issuers, self.barred = rules.issuer_roots(portfolio.agent), rules.barred_holders()
         self.check_rate = RateCheck(self.assets)

@@ -39,16 +39,16 @@ def assess_asset(*, by: User, asset_id: UUID) -> Assessment:
 
 
 def before_registration(
-    *, by: User, portfolio: Portfolio, registrations: Sequence[Registration], batch: UUID | None
+    *, portfolio: Portfolio, registrations: Sequence[Registration], batch: UUID | None
 ) -> list[Assessment]:
-    """Through the eyes of the agent, who answers for the registration, whoever asks for it."""
+    """The registry runs it, through the eyes of the agent, who answers for the registration, whoever asks for it."""
     assessor = Assessor(User(participant=portfolio.agent, role=Role.AGENT), portfolio)
-    return assess(by=by, assessor=assessor, registrations=registrations, occasion=Occasion.REGISTRATION, batch=batch)
+    return assess(by=None, assessor=assessor, registrations=registrations, occasion=Occasion.REGISTRATION, batch=batch)
 
 
 def assess(
     *,
-    by: User,
+    by: User | None,
     assessor: Assessor,
     registrations: Sequence[Registration],
     occasion: Occasion,
@@ -68,7 +68,7 @@ def assess(
         )
         for registration, findings in zip(registrations, assessor.assess(registrations), strict=True)
     ]
-    action = Action.RUN if occasion == Occasion.REGISTRATION else Action.REQUESTED
+    action = Action.REQUESTED if by else Action.RUN
     journal.create_all(assessments, Event(action, by, effective_at=now))
     return assessments
 

@@ -5,7 +5,7 @@ from datetime import date
 from django.core.files.base import ContentFile
 
 from registry.attachments.models import Attachment
-from registry.disputes import deadlines, history, jobs, services
+from registry.disputes import history, jobs, services
 from registry.disputes.models import Dispute
 from registry.disputes.transactions import transactions_of
 from registry.journal.verification import verify
@@ -86,8 +86,7 @@ def test_silence_brings_one_reminder_and_then_escalation_which_a_closure_puts_of
     clock("2026-03-06 18:00")
     dispute = dispute_of(asset, world.operator, **PARTY)
     assert dispute.deadline == sao_paulo("2026-03-10 23:59:59")
-    circular = issue_circular(by=world.operator, subject="Outage", kind="closure", first_day=date(2026, 3, 9))
-    deadlines.postpone(by=world.operator, circular=circular)
+    issue_circular(by=world.operator, subject="Outage", kind="closure", first_day=date(2026, 3, 9))
     for moment, expected in [
         ("2026-03-11 07:59", ["opened", "postponed"]),
         ("2026-03-11 23:59", ["opened", "postponed", "reminded"]),

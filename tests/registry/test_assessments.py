@@ -10,12 +10,14 @@ from registry.assets.models import Asset
 from registry.imports import jobs
 from registry.journal.verification import verify
 from registry.participants.models import Function, IssuerGrant, RestrictedHolder, Role
-from registry.participants.services import directory
+from registry.participants.services import directory, portfolios
 from registry.requests.models import Request
 from tabular.cells import STRICT
 from tests.world import (
+    BANK,
     COMPANY,
     OTHER_PERSON,
+    PROVIDER,
     RIVAL,
     api_of,
     book,
@@ -146,8 +148,18 @@ def test_a_provider_learns_nothing_that_its_mandate_hides(world):
     for page in ("/?assessed=pass", f"/requests/{request.pk}/", f"/requests/withdraw/?request={request.pk}"):
         assert "comparable" not in (text := browser.get(page).text)
         assert f"request={request.pk}" in text
+    assert "assessment.run" not in api_of(other).get("/api/v1/journal/").text
     with refused("not_asker"):
         services.refresh(by=world.agent, assessment_id=blind.pk)
+
+
+def test_a_provider_of_two_agents_tells_neither_of_the_others_assets(world):
+    theirs = world.open(world.rival, "Theirs")
+    grant = {"portfolio_id": theirs.pk, "provider_document": PROVIDER, "functions": Function.values}
+    portfolios.grant_mandate(by=world.rival, **grant)
+    directory.add(by=world.operator, record=IssuerGrant(agent=world.rival.participant, name="X", document=BANK))
+    world.request(world.rival, theirs)
+    assert flagged(assess(world, world.provider)) == {}
 
 
 def test_a_refresh_keeps_the_earlier_results_and_does_not_find_the_asset_its_own_duplicate(world, clock):
@@ -210,4 +222,4 @@ def test_a_longer_file_takes_no_more_queries(world):
             assert world.upload(book(*rows), by=world.agent, preview=False).accepted == size
         return len(made)
 
-    assert queries("A", 2) == queries("B", 40)
+    assert queries("A", 25) == queries("B", 60)

@@ -55,6 +55,7 @@ def test_the_audit_shows_each_reader_its_own_part_of_the_journal(world):
     mine = {"portfolio": world.portfolio.pk}
     assert actions(world.agent, **mine) == [
         "mandate.granted",
+        "assessment.run",
         "request.made",
         "asset.registered",
         "request.authorized",

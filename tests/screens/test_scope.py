@@ -11,6 +11,7 @@ from django.urls import URLResolver, get_resolver
 from certificates import desk, issuing
 from phrases import Phrase
 from reconciliation.services import periods
+from registry.assessments import services as assessments
 from registry.journal.models import Entry, Recorded
 from registry.liens.models import Order
 from registry.liens.services import petitions
@@ -20,6 +21,8 @@ from registry.participants.services import credentials, sanctions
 from registry.requests.services import decisions
 from registry.valuations.services import store_daily_totals
 from tabular.cells import STRICT
+from tests.billing import records as billing
+from tests.disputes import records as disputes
 from tests.reconciliation.conftest import position, reconcile
 from tests.world import BANK, COMPANY, OTHER_PERSON, PERSON, api_of, book, browser_of, terms
 
@@ -72,6 +75,9 @@ def ids(world, desk_user, clock):
     )
     dispatch()
     return {
+        **disputes.records(world, asset),
+        **billing.records(world),
+        "assessments": assessments.assess_asset(by=world.provider, asset_id=asset.pk).pk,
         "totals": world.portfolio.daily_totals.get().pk,
         "positions": position(world).pk,
         "reconciliations": run.pk,

@@ -7,6 +7,7 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
+from registry.disputes import deadlines as dispute_deadlines
 from registry.hours.models import Circular
 from registry.hours.services import record_circular
 from registry.hours.timetable import Timetable
@@ -72,4 +73,5 @@ def issue_circular(*, by: User, **notice: Any) -> Circular:
             if request.deadline and deadline > request.deadline:
                 moved[request] = {"deadline": deadline, "reminded_at": None}
         journal.change_all(moved, Event(Action.POSTPONED, by, f"{circular.number}: {circular.subject}"))
+    dispute_deadlines.postpone(by=by, circular=circular)
     return circular

@@ -56,7 +56,7 @@ def submit(
     problems = zip(rows, objections(portfolio, list(rows.values())), strict=True)
     outcomes: dict[int, Request | Problem] = {row: problem for row, problem in problems if problem}
     sound = {row: registration for row, registration in rows.items() if row not in outcomes}
-    assessments = before_registration(by=by, portfolio=portfolio, registrations=[*sound.values()], batch=origin.batch)
+    assessments = before_registration(portfolio=portfolio, registrations=[*sound.values()], batch=origin.batch)
     requests = []
     for (row, registration), assessment in zip(sound.items(), assessments, strict=True):
         outcomes[row] = request = Request(

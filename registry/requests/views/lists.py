@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from registry.assessments.findings import Result
 from registry.assets.export import TERMS_COLUMNS
 from registry.assets.models import Asset
+from registry.disputes.models import Dispute
 from registry.imports.models import Import
 from registry.kit.filters import choice_filter
 from registry.kit.http import user_of
@@ -96,6 +97,7 @@ class Inbox(RequestList):
             ).order_by("due"),
             "clear": self.user.is_agent and mine.pending().without_warnings().count(),
             "now": timezone.now().isoformat(),
+            "disputes": Dispute.objects.awaiting(self.user).with_parties().order_by("deadline"),
             "petitions": Petition.objects.visible_to(self.user)
             .open()
             .select_related("lien__asset")
