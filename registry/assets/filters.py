@@ -7,13 +7,15 @@ from django.utils.translation import gettext_lazy as _
 
 from pricing import Index, Kind
 from registry import inputs
+from registry.assets.layout import Nature
 from registry.assets.models import Asset, AssetQuerySet
 from registry.documents import A_CPF_OR_CNPJ
 from registry.kit.filters import DateFilter, PortfolioFilters, choice_filter
+from registry.kit.occasional import Occasional
 from registry.liens.models import Lien
 
 
-class AssetFilters(PortfolioFilters):
+class AssetFilters(Occasional, PortfolioFilters):
     kind = choice_filter(_("Kind"), ((each.value, each.value) for each in Kind))
     index = choice_filter(_("Index"), ((each.value, each.value) for each in Index))
     status = choice_filter(_("Status"), [*Asset.Status.choices, ("unpaid", _("Matured, not paid"))], method="in_status")
@@ -22,6 +24,22 @@ class AssetFilters(PortfolioFilters):
     matures_until = DateFilter(label=_("Matures until"), field_name="maturity_date", lookup_expr="lte")
     identifier = django_filters.CharFilter(label=_("Identifier"), method="same_identifier", widget=forms.HiddenInput)
     holder = django_filters.CharFilter(label=_("Holder"), method="same_holder", widget=forms.HiddenInput)
+    nature = choice_filter(_("Holder"), ((each.value, each.value) for each in Nature), field_name="holder_nature")
+    registered_from = DateFilter(label=_("Registered from"), field_name="registered_at", lookup_expr="date__gte")
+    registered_until = DateFilter(label=_("Registered until"), field_name="registered_at", lookup_expr="date__lte")
+    closed_from = DateFilter(label=_("Closed from"), field_name="closed_on", lookup_expr="gte")
+    closed_until = DateFilter(label=_("Closed until"), field_name="closed_on", lookup_expr="lte")
+
+    occasional = ("nature", "registered_from", "registered_until", "closed_from", "closed_until")
+
+    def get_form_class(self) -> Any:
+        """A kind or an index that the rows have can be asked for, even if no formula of `pricing` names it."""
+        form_class = super().get_form_class()
+        for name in ("kind", "index"):
+            field, asked = form_class.base_fields[name], self.data.get(name, "")
+            if asked.isalnum() and not field.valid_value(asked) and self.queryset.filter(**{name: asked}).exists():
+                field.choices = [*self.filters[name].extra["choices"], (asked, asked)]
+        return form_class
 
     def in_status(self, rows: AssetQuerySet, name: str, status: str) -> AssetQuerySet:
         return rows.unpaid() if status == "unpaid" else rows.filter(status=status)

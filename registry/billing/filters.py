@@ -2,14 +2,17 @@ from typing import Any
 
 import django_filters
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from registry.assets.models import Asset
 from registry.billing import months
 from registry.billing.lines import Service
 from registry.billing.models import Invoice, InvoiceQuerySet
 from registry.billing.usage import Transactions
 from registry.kit.filters import DateFilter, Filters, choice_filter, search_filter
+from registry.kit.http import user_of
+from registry.liens.models import Lien
 from tabular.cells import fold
 
 
@@ -36,13 +39,13 @@ class InvoiceFilters(Filters):
 
 
 class TransactionFilters(Filters):
-    q = search_filter(_("Asset, certificate or requester"))
     service = choice_filter(_("Service"), Service.choices, method="of_service")
     since = DateFilter(label=_("From"), field_name="effective_at", lookup_expr="date__gte")
     until = DateFilter(label=_("Until"), field_name="effective_at", lookup_expr="date__lte")
 
     def search(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
-        return rows.filter(Q(about__icontains=text) | Q(requester__icontains=text))
+        assets = super().search(Asset.objects.visible_to(user_of(self.request)), name, text).values("pk")
+        return rows.filter(subject_id__in=assets.union(Lien.objects.filter(asset__in=assets).values("pk")))
 
     def of_service(self, rows: Transactions, name: str, service: str) -> Transactions:
         return rows.of(service)

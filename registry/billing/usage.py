@@ -96,7 +96,7 @@ def _payable_by(agent_id: UUID) -> Q:
         portfolio=OuterRef("asset_was_in"),
         portfolio__agent=agent_id,
     )
-    certified = Q(portfolio_id=None, action=_CERTIFIED) & (Q(participant_id=agent_id) | Exists(mandates))
+    certified = Q(portfolio_id=None, action=_CERTIFIED) & (Q(participant_id=agent_id) | Q(Exists(mandates)))
     return in_portfolio | moved_out | certified
 
 

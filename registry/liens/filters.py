@@ -1,4 +1,5 @@
 from typing import Any
+from uuid import UUID
 
 import django_filters
 from django import forms
@@ -7,14 +8,16 @@ from django.utils.translation import gettext_lazy as _
 
 from registry import documents
 from registry.assets.models import Asset
-from registry.kit.filters import Filters, choice_filter, search_filter
+from registry.kit.filters import DateFilter, Filters, choice_filter, search_filter
 from registry.kit.http import user_of
+from registry.kit.occasional import Occasional
 from registry.liens.layout import Kind
 from registry.liens.models import Lien, Petition
+from registry.participants.models import Portfolio
 from tabular.cells import fold
 
 
-class LienFilters(Filters):
+class LienFilters(Occasional, Filters):
     q = search_filter(_("Contract, case, party or asset"))
     kind = choice_filter(_("Kind"), Kind.choices)
     status = choice_filter(_("Status"), Lien.Status.choices)
@@ -22,6 +25,18 @@ class LienFilters(Filters):
         _("Whose"), [("creditor", _("In our favour")), ("others", _("In favour of others"))], method="on_side"
     )
     asset = django_filters.UUIDFilter(label=_("Asset"), field_name="asset_id", widget=forms.HiddenInput)
+    portfolio = django_filters.UUIDFilter(label=_("Portfolio"), method="in_portfolio", widget=forms.HiddenInput)
+    constituted_from = DateFilter(label=_("Constituted from"), field_name="constituted_at", lookup_expr="date__gte")
+    constituted_until = DateFilter(label=_("Constituted until"), field_name="constituted_at", lookup_expr="date__lte")
+    ended_from = DateFilter(label=_("Ended from"), field_name="ended_at", lookup_expr="date__gte")
+    ended_until = DateFilter(label=_("Ended until"), field_name="ended_at", lookup_expr="date__lte")
+
+    occasional = ("constituted_from", "constituted_until", "ended_from", "ended_until")
+
+    def in_portfolio(self, rows: QuerySet[Any], name: str, portfolio_id: UUID) -> QuerySet[Any]:
+        # A creditor must not learn which of another's portfolios holds the asset.
+        known = Portfolio.objects.visible_to(user_of(self.request)).filter(pk=portfolio_id)
+        return rows.filter(asset__portfolio__in=known)
 
     def search(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
         # A former creditor must not learn who holds the asset now.

@@ -84,6 +84,10 @@ def test_each_transaction_has_the_price_of_its_own_day_and_each_line_opens_onto_
         assert f"/billing{link}".replace("&", "&amp;") in page
         assert sorted(each.about for each in browser.get(f"/billing{link}").context["page"]) == names
         assert [each["about"] for each in api.get(f"/api/v1{link}").json()["results"]] == names
+    export = b"".join(browser.get(f"/billing/invoices/{invoice.pk}/transactions/?q=lapses&export=csv")).decode()
+    assert [each.split(";")[:6] for each in export.splitlines()[1:]] == [
+        ["31/03/2026 23:59:59", "Registrations", "Registered", "LAPSES", "Retail", "Provider S.A."]
+    ]
     (so_far,) = api.get("/api/v1/usage/").json()["results"]
     assert (so_far["month"], so_far["total"]) == ("2026-04", "99.00")
     assert "R$\xa099.00" in browser.get("/billing/usage/").text

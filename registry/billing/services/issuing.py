@@ -54,7 +54,8 @@ def _bill(month: date, now: datetime, *, is_last_chance: bool) -> None:
         try:
             _issue(agent, month, by=None)
         except Conflict:
-            pass
+            # It used nothing that has a price, or another machine has just billed it.
+            continue
         except Exception:
             logger.exception("Could not bill %s for %s", agent.pk, month)
             waiting.add(agent.pk)

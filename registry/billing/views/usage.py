@@ -24,6 +24,7 @@ from registry.billing.models import Invoice
 from registry.billing.usage import BILLABLE, Transactions
 from registry.errors import Forbidden, NotFound
 from registry.hours.timetable import Timetable
+from registry.journal.models import Entry
 from registry.kit.http import user_of
 from registry.kit.lists import ListScreen
 from registry.liens.models import Lien
@@ -114,8 +115,18 @@ class TransactionList(ListScreen):
         _("Id"): lambda each: each.subject_id,
     }
 
+    def transactions(self) -> Transactions:
+        raise NotImplementedError
+
+    def rows(self) -> Transactions:
+        # Described only for an export: the database would describe every row that a late page skips, too.
+        return self.transactions().described_for(self.user) if "export" in self.request.GET else self.transactions()
+
     def annotate(self, page: Any) -> None:
-        ids, links = [each.subject_id for each in page], {}
+        described = Transactions(Entry).described_for(self.user).in_bulk([each.pk for each in page])
+        page.object_list = [described[each.pk] for each in page]
+        ids = [each.subject_id for each in page]
+        links: dict[UUID, str] = {}
         for model, section in ((Asset, "assets"), (Lien, "liens")):
             seen = model.objects.visible_to(self.user).filter(pk__in=ids).values_list("pk", flat=True)
             links |= {pk: reverse(f"{section}:detail", args=[pk]) for pk in seen}
@@ -129,8 +140,8 @@ class InvoiceTransactions(TransactionList):
     def invoice(self) -> Invoice:
         return Invoice.objects.get_for(self.user, self.kwargs["pk"])
 
-    def rows(self) -> Transactions:
-        return usage.behind(self.invoice).described_for(self.user)
+    def transactions(self) -> Transactions:
+        return usage.behind(self.invoice)
 
     def context(self) -> dict[str, Any]:
         invoice = self.invoice
@@ -155,8 +166,8 @@ class UsageTransactions(TransactionList):
     def asked(self) -> Usage:
         return Usage(agent_asked(self.request), month_asked(self.request), [])
 
-    def rows(self) -> Transactions:
-        return usage.transactions(self.asked.agent.pk, self.asked.month).described_for(self.user)
+    def transactions(self) -> Transactions:
+        return usage.transactions(self.asked.agent.pk, self.asked.month)
 
     def context(self) -> dict[str, Any]:
         back = f"{reverse('billing:usage')}?{self.asked.query}"

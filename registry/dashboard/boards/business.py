@@ -1,0 +1,81 @@
+from dataclasses import replace
+from datetime import date, timedelta
+
+from django.db.models import Case, Exists, OuterRef, Q, Value, When
+from django.utils import timezone
+
+from phrases import Phrase
+from registry.assets import words
+from registry.assets.layout import Nature
+from registry.assets.models import Asset
+from registry.dashboard.figures import Panel, Source, Tally, headline, matching
+from registry.dashboard.sources import DERIVATIVES, Viewpoint
+from registry.liens.layout import Kind
+from registry.liens.models import Lien
+from registry.participants.models import Portfolio
+from registry.valuations.appraisal import LADDER
+
+
+def panels(view: Viewpoint) -> list[Panel]:
+    today = timezone.localdate()
+    new = view.assets.during(view.period, "registered_at", "registered_from", "registered_until")
+    active = view.assets.where(Q(status=Asset.Status.ACTIVE), status=Asset.Status.ACTIVE)
+    held = active.where(Exists(Lien.objects.active().filter(asset=OuterRef("pk"))), liens="encumbered")
+    liens = view.liens.where(Q(status=Lien.Status.ACTIVE), status=Lien.Status.ACTIVE)
+    # One pass over the assets serves every breakdown.
+    stock = active.tally("portfolio", "kind", "index", "holder_nature", rung=_rung(today))
+    steps, in_force = new.tally_by_step(), liens.tally("kind")
+    portfolios = {
+        each.pk: each.name if each.agent_id == view.user.participant_id else str(each)
+        for each in Portfolio.objects.visible_to(view.user).select_related("agent")
+    }
+    unpaid = active.figure("unpaid", Phrase("Matured, not paid"), matching(stock, rung=0), status="unpaid")
+    summary = headline(
+        "stock",
+        Phrase("On record today"),
+        active.figure("active", Phrase("Active assets"), stock),
+        new.figure("registered", Phrase("Registered in the period"), steps),
+        held.figure("encumbered", Phrase("Assets with liens"), held.tally()),
+        liens.figure("liens", Phrase("Liens in force"), in_force),
+        replace(unpaid, is_alarming=True),
+    )
+    has_derivatives = any(each["kind"] in DERIVATIVES for each in stock)
+    note = Phrase("Amounts are issue values, without interest.")
+    if has_derivatives:
+        note = Phrase("Amounts are issue values, without interest. Derivatives are counted, but not their notionals.")
+    return [
+        replace(summary, note=note),
+        new.columns("registered", Phrase("Issue value registered"), steps),
+        active.bars("kinds", Phrase("Active assets by kind"), stock, "kind", str),
+        active.bars("indexes", Phrase("Active assets by index"), stock, "index", str),
+        _ladder(active, stock, today),
+        active.bars("portfolios", Phrase("Active assets by portfolio"), stock, "portfolio", portfolios.get),
+        active.bars(
+            "holders",
+            Phrase("Active assets by holder"),
+            stock,
+            "holder_nature",
+            lambda key: words.label(Nature(key)),
+            "nature",
+        ),
+        liens.bars("liens", Phrase("Liens in force by kind"), in_force, "kind", lambda key: Kind(key).label),
+    ]
+
+
+def _last_days(today: date) -> list[date]:
+    """Of each rung but the last, which has no end."""
+    return [today + timedelta(days) for days, _ in LADDER if days is not None]
+
+
+def _rung(today: date) -> Case:
+    rungs = [When(maturity_date__lte=last, then=Value(number)) for number, last in enumerate(_last_days(today))]
+    return Case(*rungs, default=Value(len(rungs)))
+
+
+def _ladder(active: Source, stock: Tally, today: date) -> Panel:
+    ends, figures = _last_days(today), []
+    for number, (_, label) in enumerate(LADDER):
+        bounds = {"matures_from": ends[number - 1] + timedelta(1)} if number else {}
+        bounds |= {"matures_until": ends[number]} if number < len(ends) else {}
+        figures.append(active.figure(number, label, matching(stock, rung=number), **bounds))
+    return Panel("maturities", Phrase("Maturity ladder"), "bars", active.unit, figures)
