@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from datetime import date
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from phrases import Problem
 from pricing import Methodology
@@ -23,6 +24,12 @@ def _date(text: str) -> date:
         raise ArgumentTypeError(str(problem)) from None
 
 
+def _count(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= 64:
+        raise ArgumentTypeError("it must be a whole number from 1 to 64")
+    return int(text)
+
+
 def _parser() -> ArgumentParser:
     parser = ArgumentParser(prog="lastro", description="An open registry of Brazilian financial assets.")
     commands = parser.add_subparsers(dest="command", required=True)
@@ -34,18 +41,27 @@ def _parser() -> ArgumentParser:
 
     demo = command("demo", "Run a registry of made-up institutions.", "serve")
     serve = command("serve", "Run a real registry.")
+    web = command("web", "Run only a web server, on the database in DATABASE_URL.", "apart")
+    worker = command("worker", "Run only a job cluster, on the database in DATABASE_URL.", "apart")
     value = command("value", "Value the assets in a file. Needs no database.")
     verify = command("verify", "Check the journal. Exits 0 only if it is whole.")
+    checkpoint = command("checkpoint", "Export a signed digest of the journal, to verify it against later.")
+    backup = command("backup", "Save the records, files and keys in one file. A server may be running.")
+    restore = command("restore", "Fill a new folder or an empty database from a backup.")
+    upgrade = command("upgrade", "Back the database up, and migrate it to this release.")
     manage = command("manage", "Run one of Django's management commands.")
     rates = command("rates", "Work on the market data.").add_subparsers(dest="action", required=True)
     about = "Fetch series from BCB, IBGE and Ipeadata. Exits 1 if one fails, or is held for the operator."
     sync = rates.add_parser("sync", help=about, description=about)
 
-    for each in (demo, serve, verify, manage, sync):
+    for each in (demo, serve, web, worker, verify, checkpoint, backup, restore, upgrade, manage, sync):
         each.add_argument("--home", type=Path, metavar="DIR", help="the data folder")
-    for each in (demo, serve):
+    for each in (demo, serve, web):
         each.add_argument("--port", type=int, default=8000, metavar="N", help="default: %(default)s")
         each.add_argument("--host", default="127.0.0.1", help="the address to listen on; default: %(default)s")
+        each.add_argument("--processes", type=_count, default=2, metavar="N", help="of the web server; default: 2")
+    for each in (demo, serve, worker):
+        each.add_argument("--long-jobs", type=_count, default=2, metavar="N", help="how many at once; default: 2")
     for each in (demo, value):
         each.add_argument("--rates", type=Path, metavar="DIR", help="a folder with a file for each series, as DI.csv")
     value.add_argument("file", type=Path, metavar="FILE", help="CSV or workbook")
@@ -62,6 +78,14 @@ def _parser() -> ArgumentParser:
     sync.add_argument("series", nargs="*", type=str.upper, metavar="SERIES", help="such as DI or IPCA; default: all")
     sync.add_argument("--since", type=_date, metavar="DATE", help="default: shortly before the last figure at hand")
     sync.add_argument("--into", type=Path, metavar="DIR", help="write files for --rates, and use no database")
+    several: dict[str, Any] = {"action": "append", "default": []}
+    verify.add_argument("--checkpoint", type=Path, metavar="FILE", help="hold the journal to it as well", **several)
+    verify.add_argument("--signer", metavar="SHA256", help="the only keys to trust, by fingerprint", **several)
+    checkpoint.add_argument("file", type=Path, metavar="FILE", help="a new file, or a folder")
+    backup.add_argument(
+        "file", type=Path, nargs="?", metavar="FILE", help="a new file, or a folder; default: in the home"
+    )
+    restore.add_argument("file", type=Path, metavar="FILE", help="what lastro backup wrote")
     manage.add_argument("arguments", nargs=REMAINDER, help="the command and its arguments")
     return parser
 

@@ -1,6 +1,7 @@
 """The sweeps. Each finds what is due by a column, so it can run late, twice, or on two machines."""
 
 from datetime import timedelta
+from enum import Enum, auto
 from typing import Any
 
 from django.utils import timezone
@@ -9,14 +10,18 @@ from django_q.tasks import async_task
 
 from lastro.models import Heartbeat
 
-EVERY_MINUTE = (
-    "lastro.jobs.beat",
+BEAT = "lastro.jobs.beat"
+DEADLINES = (
     "registry.requests.services.deadlines.authorize_lapsed",
     "registry.requests.services.deadlines.remind",
     "registry.assets.services.mark_matured",
+    "registry.disputes.jobs.sweep",
+)
+EVERY_MINUTE = (
+    BEAT,
+    *DEADLINES,
     "registry.notifications.services.dispatch",
     "registry.imports.jobs.resume",
-    "registry.disputes.jobs.sweep",
     "registry.webhooks.jobs.sweep",
     "reconciliation.jobs.resume",
 )
@@ -29,6 +34,21 @@ EVERY_QUARTER_HOUR = (
 )
 MINUTES = dict.fromkeys(EVERY_MINUTE, 1) | dict.fromkeys(EVERY_QUARTER_HOUR, 15)
 SILENCE_ALLOWED = timedelta(minutes=3)
+
+
+class Lane(Enum):
+    """Each has workers of its own in every cluster, so nothing in one holds up another."""
+
+    DEADLINES = auto()
+    SHORT = auto()
+    DAILY = auto()
+    LONG = auto()
+
+
+def lane_of(job: object) -> Lane:
+    """What is not a sweep is taken to be long."""
+    lanes = ((DEADLINES, Lane.DEADLINES), (EVERY_MINUTE, Lane.SHORT), (EVERY_QUARTER_HOUR, Lane.DAILY))
+    return next((lane for sweeps, lane in lanes if job in sweeps), Lane.LONG)
 
 
 def beat() -> None:
@@ -50,7 +70,6 @@ def install_schedules(**signal: Any) -> None:
 
 
 def catch_up() -> None:
-    """At start-up: sweep now, not at the first tick, and let only the new workers prove that they are alive."""
-    Heartbeat.objects.all().delete()
+    """When a cluster starts: sweep now, not at the first tick."""
     for job in MINUTES:
         async_task(job)

@@ -1,9 +1,9 @@
 """PostgreSQL advisory locks, for what has no row to lock; and a steady view, for what needs no lock."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
-from django.db import connection, transaction
+from django.db import Error, connection, transaction
 
 
 def _call(function: str, name: str) -> object:
@@ -25,7 +25,23 @@ def claim(name: str) -> Iterator[bool]:
         yield taken
     finally:
         if taken:
-            _call("pg_advisory_unlock", name)
+            _release(name)
+
+
+@contextmanager
+def in_turn(name: str) -> Iterator[None]:
+    """Wait for a lock, and keep it across transactions."""
+    _call("pg_advisory_lock", name)
+    try:
+        yield
+    finally:
+        _release(name)
+
+
+def _release(name: str) -> None:
+    # A broken connection has lost its locks already, and the error that broke it is the one to report.
+    with suppress(Error):
+        _call("pg_advisory_unlock", name)
 
 
 @contextmanager

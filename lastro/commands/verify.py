@@ -2,35 +2,41 @@
 
 import os
 from argparse import Namespace
+from typing import TYPE_CHECKING
 
-from lastro.runtime.environment import configured, start_django
+from lastro.runtime.environment import opened
 from lastro.runtime.home import Home
-from phrases import Phrase, Problem
+from phrases import Phrase
+
+if TYPE_CHECKING:
+    from registry.journal.verification import Report
 
 
 def run(options: Namespace) -> int:
     home = Home.find(options.home, "registry", "demo")
-    if not os.environ.get("DATABASE_URL"):
-        # Otherwise a mistyped folder would be created, and found whole.
-        if not home.database.exists():
-            raise Problem("no_registry", Phrase("There is no registry in %(home)s.", home=str(home.path)))
-        print(Phrase("Checking %(home)s", home=str(home.path)))
-    # Nothing is signed here, so no key need be made or read.
-    os.environ.setdefault("LASTRO_SECRET_KEY", "unused")
-    with configured(home):
-        start_django()
-        from django.db import connection
-        from django.db.migrations.executor import MigrationExecutor
-
+    is_embedded = not os.environ.get("DATABASE_URL")
+    with opened(home, needs_key=False):
+        from lastro.backups import schema
+        from lastro.checkpoints import documents
         from registry.journal.verification import verify
+        from registry.locks import one_snapshot
 
-        migrations = MigrationExecutor(connection)
-        if migrations.migration_plan(migrations.loader.graph.leaf_nodes()):
-            raise Problem(
-                "not_migrated", Phrase("The database is empty, or from an earlier release. Migrate it first.")
-            )
-        report = verify()
-        connection.close()
+        if is_embedded:
+            print(Phrase("Checking %(home)s", home=str(home.path)))
+        schema.require_current()
+        checkpoints = [documents.read(path.read_bytes(), str(path)) for path in options.checkpoint]
+        with one_snapshot():
+            report = verify()
+            for checkpoint in checkpoints:
+                faults = list(checkpoint.faults(trusted=options.signer))
+                report.faults += faults
+                if not faults:
+                    print(checkpoint.agreement)
+    return announce(report)
+
+
+def announce(report: "Report") -> int:
+    """Returns the command's exit status."""
     for fault in report.faults:
         print(fault)
     if report.faults:

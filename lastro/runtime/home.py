@@ -3,11 +3,12 @@
 import fcntl
 import os
 import secrets
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import IO, Self
 
 from phrases import Phrase, Problem
 
@@ -16,12 +17,36 @@ def is_root() -> bool:
     return os.geteuid() == 0
 
 
-def write_private(path: Path, text: str) -> None:
-    """For its owner alone, and whole or not at all."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    draft.touch(0o600)
-    draft.write_text(text, encoding="utf-8")
-    draft.replace(path)
+@contextmanager
+def private_file(path: Path) -> Iterator[IO[bytes]]:
+    """For its owner alone, whole or not at all, and on the disk before it has its name."""
+    descriptor, draft = tempfile.mkstemp(prefix=f".{path.name}.", dir=path.parent)
+    try:
+        with os.fdopen(descriptor, "wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file)
+        Path(draft).replace(path)
+    finally:
+        Path(draft).unlink(missing_ok=True)
+    folder = os.open(path.parent, os.O_RDONLY)
+    try:
+        os.fsync(folder)
+    finally:
+        os.close(folder)
+
+
+def write_private(path: Path, text: str | bytes) -> None:
+    with private_file(path) as file:
+        file.write(text.encode() if isinstance(text, str) else text)
+
+
+def require_new(path: Path) -> None:
+    """For what a command is about to write: an older backup or checkpoint is never replaced."""
+    if path.exists():
+        raise Problem("file_exists", Phrase("%(path)s exists already. Give another name.", path=str(path)))
+    if not path.parent.is_dir():
+        raise Problem("no_folder", Phrase("There is no folder %(path)s.", path=str(path.parent)))
 
 
 @contextmanager
@@ -58,12 +83,32 @@ class Home:
         return self.path / "mail"
 
     @property
-    def _demo_mark(self) -> Path:
+    def demo_mark(self) -> Path:
         return self.path / "DEMO"
 
     @property
-    def _secret_file(self) -> Path:
+    def secret_file(self) -> Path:
         return self.path / "secret-key"
+
+    @property
+    def signing_key(self) -> Path:
+        """Where a restore puts the operator's key."""
+        return self.path / "signing-key.p12"
+
+    @property
+    def backups(self) -> Path:
+        return self.path / "backups"
+
+    @contextmanager
+    def reserved(self) -> Iterator[None]:
+        """For a server or a restore, of which there is one at a time."""
+        with ExitStack() as stack:
+            try:
+                stack.enter_context(locked(self.path / "server.lock", wait=False))
+            except BlockingIOError:
+                message = Phrase("Lastro is already running on %(home)s.", home=str(self.path))
+                raise Problem("running", message) from None
+            yield
 
     def create(self) -> None:
         self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -71,20 +116,22 @@ class Home:
     def dedicate(self, *, demo: bool) -> None:
         """A demo has published passwords and made-up records, so its folder is never a real registry's."""
         self.create()
-        is_demo = self._demo_mark.exists() or self.demo_access.exists()
+        is_demo = self.demo_mark.exists() or self.demo_access.exists()
         if is_demo and not demo:
             message = Phrase(
                 "%(home)s holds a demo. Give the registry another folder with --home.", home=str(self.path)
             )
             raise Problem("demo_home", message)
         if demo and not is_demo:
-            if self.database.exists() or self._secret_file.exists():
+            if self.database.exists() or self.secret_file.exists():
                 message = Phrase("%(home)s holds a registry. Give the demo another with --home.", home=str(self.path))
                 raise Problem("registry_home", message)
-            self._demo_mark.write_text("This folder holds made-up data. Delete it to start the demo afresh.\n")
+            self.demo_mark.write_text("This folder holds made-up data. Delete it to start the demo afresh.\n")
 
     def secret_key(self) -> str:
-        with locked(self.path / "start.lock"):
-            if not self._secret_file.exists():
-                write_private(self._secret_file, secrets.token_urlsafe(50))
-        return self._secret_file.read_text().strip()
+        if not self.secret_file.exists():
+            self.create()
+            with locked(self.path / "start.lock"):
+                if not self.secret_file.exists():
+                    write_private(self.secret_file, secrets.token_urlsafe(50))
+        return self.secret_file.read_text().strip()

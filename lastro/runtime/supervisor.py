@@ -1,4 +1,4 @@
-"""Keeps the web server and the workers running, and leaves nothing behind."""
+"""Keeps services running: starts again what died or froze, and leaves nothing behind."""
 
 import ctypes
 import logging
@@ -7,77 +7,143 @@ import signal
 import subprocess
 import sys
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Self
+
+from phrases import Problem
 
 logger = logging.getLogger(__name__)
 
-_GRACE_SECONDS = 5
-_RESTART_PAUSE_SECONDS = 2
+GRACE_SECONDS = 5
+#: How long a service may give no sign of life, unless LASTRO_PATIENCE says otherwise. A start always gets this long.
+PATIENCE_SECONDS = 60
+_LONGEST_PAUSE_SECONDS = 10
 _PR_SET_PDEATHSIG = 1
 
 
-def _stop_with_parent() -> None:
-    """Even a supervisor that is killed outright must not leave a web server holding the port."""
+def end_with_parent(how: signal.Signals = signal.SIGTERM) -> None:
+    """Even a parent that is killed outright must not leave a web server holding the port."""
     if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, how)
 
 
-@dataclass
-class Child:
+class Service(ABC):
     name: str
-    #: For the Python interpreter.
-    arguments: Sequence[str]
-    descriptors: Sequence[int] = ()
-    process: subprocess.Popen[bytes] | None = field(default=None, init=False)
 
-    def start(self) -> None:
+    @abstractmethod
+    def start(self) -> None: ...
+
+    @abstractmethod
+    def is_running(self) -> bool: ...
+
+    @abstractmethod
+    def has_answered(self) -> bool:
+        """Whether it has given a sign of life since this was last asked."""
+
+    @abstractmethod
+    def ask_to_stop(self) -> bool:
+        """Returns whether it is the supervisor's to stop."""
+
+    @abstractmethod
+    def kill(self) -> None: ...
+
+
+class Child(Service):
+    """A Python program, with all that it forks."""
+
+    process: subprocess.Popen[bytes] | None = None
+
+    def spawn(self, *arguments: str, descriptor: int) -> None:
         # A session of its own: Ctrl-C reaches only the supervisor, which then stops things in order.
         # -P keeps a folder named like one of our packages, in the current directory, from being imported.
         self.process = subprocess.Popen(
-            [sys.executable, "-P", *self.arguments],
+            [sys.executable, "-P", *arguments],
             stdin=subprocess.DEVNULL,
-            pass_fds=self.descriptors,
+            pass_fds=[descriptor],
             start_new_session=True,
-            preexec_fn=_stop_with_parent,
+            preexec_fn=end_with_parent,
         )
 
-    @property
     def is_running(self) -> bool:
         return self.process is not None and self.process.poll() is None
 
-    def kill_group(self) -> None:
+    def ask_to_stop(self) -> bool:
+        if self.process:
+            self.process.terminate()
+        return True
+
+    def kill(self) -> None:
         if self.process:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self.process.pid, signal.SIGKILL)
             self.process.wait()
+            self.process = None
+
+
+@dataclass
+class _Watch:
+    service: Service
+    #: While it is down, when to start it.
+    start_at: float | None = 0
+    answer_by: float = 0
+    #: Starts since it last answered. The pause before the next grows with them.
+    starts: int = 0
 
 
 class Supervisor:
-    def __init__(self, children: Sequence[Child]) -> None:
-        self.children = children
+    def __init__(self, services: Sequence[Service], patience: float = PATIENCE_SECONDS) -> None:
+        self.patience = patience
+        self._watches = [_Watch(each) for each in services]
 
-    def __enter__(self) -> "Supervisor":
-        for child in self.children:
-            child.start()
+    def __enter__(self) -> Self:
         return self
 
+    @property
+    def is_ready(self) -> bool:
+        return all(each.start_at is None and not each.starts for each in self._watches)
+
     def revive(self) -> None:
-        for child in self.children:
-            if not child.is_running:
-                logger.error("The %s stopped; starting it again.", child.name)
-                child.kill_group()
-                time.sleep(_RESTART_PAUSE_SECONDS)
-                child.start()
+        """One round. Call it a few times a second."""
+        for watch in self._watches:
+            if watch.start_at is None:
+                self._check(watch)
+            if watch.start_at is not None and watch.start_at <= time.monotonic():
+                self._start(watch)
+
+    def _check(self, watch: _Watch) -> None:
+        if not watch.service.is_running():
+            self._put_down(watch, "stopped")
+        elif watch.service.has_answered():
+            watch.answer_by, watch.starts = time.monotonic() + self.patience, 0
+        elif time.monotonic() > watch.answer_by:
+            self._put_down(watch, "froze")
+
+    def _put_down(self, watch: _Watch, what_happened: str) -> None:
+        logger.error("The %s %s; starting it again.", watch.service.name, what_happened)
+        watch.service.kill()
+        watch.start_at = time.monotonic() + min(watch.starts, _LONGEST_PAUSE_SECONDS)
+
+    def _start(self, watch: _Watch) -> None:
+        watch.starts += 1
+        try:
+            watch.service.start()
+        except (Problem, OSError) as error:
+            self._put_down(watch, f"did not start ({error})")
+            return
+        watch.start_at = None
+        watch.answer_by = time.monotonic() + max(self.patience, PATIENCE_SECONDS)
+        # A start can be slow, and nobody was listening to the others meanwhile.
+        for other in self._watches:
+            other.answer_by = max(other.answer_by, time.monotonic() + self.patience)
 
     def __exit__(self, *exception: object) -> None:
-        for child in self.children:
-            if child.process:
-                child.process.terminate()
-        deadline = time.monotonic() + _GRACE_SECONDS
-        while time.monotonic() < deadline and any(child.is_running for child in self.children):
+        stopping = [each.service for each in self._watches if each.service.ask_to_stop()]
+        deadline = time.monotonic() + GRACE_SECONDS
+        while time.monotonic() < deadline and any(each.is_running() for each in stopping):
             time.sleep(0.05)
-        # A job cut short here rolls back, and a sweep takes it up at the next start.
-        for child in self.children:
-            child.kill_group()
+        # A job cut short here rolls back, and is taken up again.
+        for each in stopping:
+            each.kill()

@@ -7,6 +7,7 @@ from typing import Any
 from uuid import UUID
 
 from django.apps import apps
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from phrases import Phrase
 from registry.journal.models import Entry, Recorded
@@ -28,15 +29,22 @@ class Report:
 def verify() -> Report:
     with one_snapshot():
         report = Report(entries=Entry.objects.count())
-        orphans = Entry.objects.all()
+        of_no_kind = Entry.objects.all()
         for model in apps.get_models():
             if issubclass(model, Recorded):
                 _verify_model(model, report)
-                present = model._base_manager.values("pk")
-                orphans = orphans.exclude(subject_type=model._meta.label_lower, subject_id__in=present)
-        for subject_type, subject_id in orphans.values_list("subject_type", "subject_id").distinct():
-            report.add(subject_type, subject_id, Phrase("the record is gone, but its journal remains."))
+                kind = Q(subject_type=model._meta.label_lower)
+                # An anti-join. NOT IN would take time by the square of the rows, once they outgrow its memory.
+                present = Exists(model._base_manager.filter(pk=OuterRef("subject_id")))
+                _report_orphans(Entry.objects.filter(kind, ~present), report)
+                of_no_kind = of_no_kind.exclude(kind)
+        _report_orphans(of_no_kind, report)
     return report
+
+
+def _report_orphans(orphans: QuerySet[Entry], report: Report) -> None:
+    for subject_type, subject_id in orphans.values_list("subject_type", "subject_id").distinct():
+        report.add(subject_type, subject_id, Phrase("the record is gone, but its journal remains."))
 
 
 def _verify_model(model: type[Recorded], report: Report) -> None:

@@ -1,0 +1,17 @@
+"""`lastro backup`: the whole registry in one file, while it runs."""
+
+from argparse import Namespace
+
+from lastro.runtime.environment import opened
+from lastro.runtime.home import Home
+from phrases import Phrase
+
+
+def run(options: Namespace) -> int:
+    home = Home.find(options.home, "registry", "demo")
+    with opened(home):
+        from lastro.backups.saving import save
+
+        path = save(home, options.file)
+    print(Phrase("The backup is in %(path)s. It holds the keys: keep it as secret as they are.", path=str(path)))
+    return 0
