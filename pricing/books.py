@@ -1,7 +1,8 @@
 """Values many assets, to the same digits as `value`, and with no working.
 
 Each slow step is replaced by a quick lower and upper bound. The formulas only ever rise with those steps, so where both
-bounds give one unit price, it is the price. Where they do not, `value` decides.
+bounds give one unit price, it is the price. Where they do not, `value` decides, as it does
+for all terms that are not plain.
 """
 
 from bisect import bisect_left
@@ -80,7 +81,7 @@ class Book:
             return Price(plain.unit_price, plain.value)
 
     def _factor(self, terms: Terms, end: date) -> Bounds:
-        if end <= terms.issue_date:
+        if end <= terms.issue_date or not terms.is_plain:
             raise _Undecided
         if not terms.is_floating:
             return self._fixed(terms, end)

@@ -89,6 +89,11 @@ class Calendar:
     def after(self, day: date) -> date:
         return self._days[bisect_right(self._days, day)]
 
+    def shift(self, day: date, count: int) -> date:
+        """So many business days later, or earlier. A closed day counts as the business day that follows it."""
+        place = bisect_left(self._days, day) + count
+        return self._days[min(max(place, 0), len(self._days) - 1)]
+
     def toggled(self, days: Collection[date]) -> "Calendar":
         """As it would be if each of these weekdays were a holiday where it is not one, and the reverse."""
         other = copy(self)

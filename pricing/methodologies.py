@@ -5,7 +5,7 @@ from enum import StrEnum
 from functools import cached_property
 
 from phrases import Phrase
-from pricing.rounding import Rounding, round8, round9, trunc9, trunc16, unrounded
+from pricing.rounding import Rounding, round8, round9, trunc8, trunc9, trunc16, unrounded
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,11 @@ class Rules:
     floating_times_spread: Rounding
     #: Whether the daily rates begin on the business day before the issue date.
     starts_a_day_early: bool = False
+    step_exponent: Rounding = trunc9
+    #: Of one month's change in a price index, before it is taken pro rata.
+    monthly_change: Rounding = unrounded
+    #: Whether monthly correction moves every business day. If not, it and the interest move on anniversaries.
+    corrects_daily: bool = False
 
 
 class Methodology(StrEnum):
@@ -79,5 +84,8 @@ _RULES = {
         daily_product=trunc16,
         floating_factor=round8,
         floating_times_spread=unrounded,
+        step_exponent=round9,
+        monthly_change=trunc8,
+        corrects_daily=True,
     ),
 }

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import ROUND_DOWN, ROUND_HALF_UP, Context, Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from phrases import Phrase
 
@@ -39,6 +39,7 @@ class Rounding:
 
 round2, round8, round9 = (Rounding(f"round{places}", places, ROUND_HALF_UP) for places in (2, 8, 9))
 trunc2, trunc8, trunc9, trunc16, trunc20 = (Rounding(f"trunc{places}", places) for places in (2, 8, 9, 16, 20))
+trunc4 = Rounding("trunc4", 4)
 unrounded = Rounding("unrounded")
 
 
@@ -49,3 +50,9 @@ def settle(value: Decimal) -> Decimal:
     would lose a centavo. A century of daily products errs by less than 1e-64, well below the digits kept.
     """
     return _TRUSTED_DIGITS.plus(value)
+
+
+@lru_cache(maxsize=16384)
+def power(base: Decimal, exponent: Decimal) -> Decimal:
+    """A fractional power is the slowest step of any formula, and assets share many."""
+    return WORKING_PRECISION.power(base, exponent) if exponent else Decimal(1)

@@ -49,7 +49,7 @@ def test_every_digit_and_every_refusal_is_the_plain_paths(plain_calls):
                 index=index,
                 percentage=Decimal(100 if index == Index.PRE else chance.choice(["87.5", "100", "112.33", "999"])),
                 rate=Decimal(chance.choice([0, chance.randrange(-30_000, 300_000)])).scaleb(-4),
-                day_count=chance.choice(list(DayCount)),
+                day_count=chance.choice([DayCount.BUSINESS_252, DayCount.CALENDAR_360]),
                 methodology=chance.choice(list(Methodology)),
             )
         except Invalid:

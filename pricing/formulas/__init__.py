@@ -1,0 +1,1 @@
+"""How one unit's principal and interest move. `valuation` and `cashflows` are the way in."""
