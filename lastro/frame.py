@@ -47,6 +47,7 @@ def _tools() -> list[Section]:
     """What is not part of the day's work stays in a menu."""
     return [
         Section(_("Rates"), reverse("market:list")),
+        Section(_("Quotes"), reverse("quotes:list")),
         Section(_("Audit"), reverse("audit")),
     ]
 

@@ -18,6 +18,7 @@ from registry.disputes import models as disputes
 from registry.journal.models import Entry
 from registry.liens import models as liens
 from registry.participants.models import Portfolio, Scoped, User
+from registry.quotes import models as quotes
 from registry.requests import models as requests
 from registry.words import Change
 
@@ -25,7 +26,7 @@ from registry.words import Change
 _AGENTS_RECORDS = (
     *("assets.asset", "liens.lien", "liens.petition", "requests.request", "participants.mandate"),
     *("reconciliation.period", "reconciliation.reconciliation", "reconciliation.resolution"),
-    *("assessments.assessment", "disputes.dispute"),
+    *("assessments.assessment", "disputes.dispute", "quotes.fixing"),
 )
 #: Secrets, derived columns, and documents that have pages of their own.
 _NOT_SHOWN = frozenset(
@@ -47,7 +48,7 @@ _NOT_SHOWN = frozenset(
 
 _TITLES = {
     each.value: each.label
-    for actions in (assets, liens, requests, periods, desk, assessments, disputes, billing)
+    for actions in (assets, liens, requests, periods, desk, assessments, disputes, billing, quotes)
     for each in actions.Action
 } | {
     "participant.admitted": _("Participant admitted"),

@@ -3,6 +3,7 @@
 from django.utils import timezone
 
 from lastro.demo import access, cast, history
+from lastro.demo.quotes import load_quotes
 from lastro.demo.reconciliation import upload_last_month
 from lastro.demo.series import simulated_market
 from lastro.runtime.home import Home
@@ -30,6 +31,7 @@ def prepare(home: Home, given: Market | None) -> str:
     for series in (given or simulated_market(timezone.localdate())).values():
         source = "lastro demo --rates" if given else "lastro demo"
         load_series(by=operator, series=series, source=source, accept_corrections=True)
+    load_quotes(operator, timezone.localdate())
     upload_last_month()
     lines = [f"    {login.key:<12} {login.username:<12} {password}" for login, password in access.logins()]
     if any(series.simulated for series in current_market().values() if series.rates):

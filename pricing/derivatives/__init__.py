@@ -4,7 +4,7 @@ from pricing.derivatives.charts import LegValues, Payoff, leg_history, payoff
 from pricing.derivatives.codes import ContractKind, EventKind, Occasion
 from pricing.derivatives.contracts import Contract, Fixing, Ndf, OnUnderlying, Option, Termination
 from pricing.derivatives.description import Flag, Rows, Term, When
-from pricing.derivatives.quotes import CorporateEvent, MissingQuote, with_events, with_fixings
+from pricing.derivatives.quotes import CorporateEvent, with_events, with_fixings
 from pricing.derivatives.reading import (
     FIELDS,
     TERMINATION_FIELDS,
@@ -35,7 +35,6 @@ __all__ = [
     "Flag",
     "Leg",
     "LegValues",
-    "MissingQuote",
     "Ndf",
     "Occasion",
     "OnUnderlying",

@@ -20,6 +20,7 @@ from tabular.numbers import Number
 Faults: TypeAlias = Iterator[tuple[str, Phrase]]
 
 MAX_ROWS = 1200
+TICKER = "[A-Za-z0-9][A-Za-z0-9._-]{0,29}"
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Ticker:
     """The name of a series. It is also a file's name, and a part of an address."""
 
     def read(self, cell: Cell, notation: Notation) -> str:
-        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]{0,29}", text := as_text(cell)):
+        if not re.fullmatch(TICKER, text := as_text(cell)):
             raise BadCell(Phrase("“%(text)s” is not a code of up to 30 letters and digits.", text=quoted(cell)))
         return text.upper()
 
@@ -154,7 +155,7 @@ def read(
 def _read_rows(table: Term, rows: Sequence[object], notation: Notation) -> tuple[list[Any], dict[str, Phrase]]:
     if len(rows) > MAX_ROWS:
         return [], {table.name: Phrase("A table has at most %(limit)s rows.", limit=MAX_ROWS)}
-    found, errors, known = [], {}, {column.name for column in table.columns}
+    found, errors, known = [], dict[str, Phrase](), {column.name for column in table.columns}
     for place, row in enumerate(rows):
         if not isinstance(row, Mapping):
             return [], {table.name: Phrase("Give a list of objects.")}

@@ -6,8 +6,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from phrases import Phrase
 from pricing.derivatives.codes import Adjustment, Side, Source
 from pricing.derivatives.contracts import DOLLAR, REAL, Ndf, OnUnderlying, Termination
-from pricing.derivatives.quotes import MissingQuote
-from pricing.derivatives.sheet import Sheet, lagged
+from pricing.derivatives.sheet import Sheet, lagged, missing_quote
 from pricing.rounding import Rounding, round8, trunc2, trunc8
 
 trunc6 = Rounding("trunc6", 6)
@@ -19,7 +18,7 @@ def _quote(sheet: Sheet, contract: OnUnderlying, symbol: str, name: str, day: da
     source = contract.source if isinstance(contract, Ndf) else None
     if source not in (None, Source.SISBACEN) and not sheet.has_fixing(name, day):
         if binding:
-            raise MissingQuote(name, day, own=True)
+            raise missing_quote(name, day, own=True)
         sheet.warn(Phrase("The contract has no fixing for this date, so the published quote stands in."))
     return sheet.quote(symbol, name, day)
 

@@ -25,7 +25,11 @@ def position(sheet: Sheet, option: Option, end: date, spot: Decimal) -> Decimal:
     if option.strike_in_reais:
         spot = sheet.step("S", Phrase("Quote in reais"), "S × M", unrounded, spot * exchange_rate(sheet, option, end))
     gain, formula = (spot - strike, "S − K") if option.right is Right.CALL else (strike - spot, "K − S")
-    amount = sheet.given("VB", Phrase("Remaining notional"), option.remaining(end)) * option.side.sign * max(gain, 0)
+    amount = (
+        sheet.given("VB", Phrase("Remaining notional"), option.remaining(end))
+        * option.side.sign
+        * max(gain, Decimal(0))
+    )
     formula = f"{_minus(option)}VB × max({formula}, 0)"
     if option.quote_currency == REAL or option.strike_in_reais:
         return sheet.step("V", Phrase("Value"), formula, trunc2, amount)

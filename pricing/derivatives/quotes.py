@@ -8,11 +8,9 @@ from decimal import Decimal
 from phrases import Invalid, Phrase
 from pricing.derivatives.codes import EventKind
 from pricing.derivatives.contracts import Fixing, is_quote
-from pricing.derivatives.description import Date as DateCell
-from pricing.derivatives.description import Faults, Ticker, When, misplaced
-from pricing.derivatives.description import Term as Column
+from pricing.derivatives.description import Date, Faults, Term, Ticker, When, misplaced
 from pricing.derivatives.layout import MAX_QUOTE, QUOTE, TAX
-from pricing.series import Market, MissingRate, Series
+from pricing.series import Market, Series
 from tabular.fields import Code
 from tabular.numbers import Positive
 
@@ -28,15 +26,15 @@ _KINDS = {
 }
 _SHARES = Positive(8, MAX_QUOTE)
 
-UNDERLYING = Column("underlying", "Ativo", Phrase("Underlying"), Ticker(), aliases=("Ativo subjacente", "Código"))
+UNDERLYING = Term("underlying", "Ativo", Phrase("Underlying"), Ticker(), aliases=("Ativo subjacente", "Código"))
 EVENT_TERMS = (
     UNDERLYING,
-    Column("date", "Data ex", Phrase("Ex date"), DateCell(), aliases=("Data",)),
-    Column("kind", "Evento", Phrase("Corporate event"), Code(EventKind, _KINDS), aliases=("Tipo",)),
-    Column("amount", "Valor", Phrase("Amount for each share"), QUOTE, when=(_CASH,)),
-    Column("tax", "Imposto", Phrase("Tax, in percent"), TAX, required=False, when=(_CASH,)),
-    Column("old_shares", "Ações antigas", Phrase("Old shares"), _SHARES, when=(_RATIO,)),
-    Column(
+    Term("date", "Data ex", Phrase("Ex date"), Date(), aliases=("Data",)),
+    Term("kind", "Evento", Phrase("Corporate event"), Code(EventKind, _KINDS), aliases=("Tipo",)),
+    Term("amount", "Valor", Phrase("Amount for each share"), QUOTE, when=(_CASH,)),
+    Term("tax", "Imposto", Phrase("Tax, in percent"), TAX, required=False, when=(_CASH,)),
+    Term("old_shares", "Ações antigas", Phrase("Old shares"), _SHARES, when=(_RATIO,)),
+    Term(
         "new_shares",
         "Ações novas",
         Phrase("New shares"),
@@ -45,15 +43,6 @@ EVENT_TERMS = (
         when=(_RATIO,),
     ),
 )
-
-
-class MissingQuote(MissingRate):
-    def __init__(self, series: str, day: date, *, own: bool = False) -> None:
-        super().__init__(series, day)
-        if own:
-            self.message = Phrase("The contract has no fixing of %(series)s for %(date)s.", series=series, date=day)
-        else:
-            self.message = Phrase("There is no quote of %(series)s for %(date)s.", series=series, date=day)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -48,8 +48,8 @@ def read_contract(record: Mapping[str, object], notation: Notation = STRICT) -> 
             errors[name] = Phrase("This is not a term of this kind of contract.")
     if errors:
         raise Invalid(errors)
-    tables = {name: tuple(row(**each) for each in values[name]) for name, row in _ROWS.items() if name in values}
-    contract = kind(**values | tables)
+    values |= {name: tuple(row(**each) for each in values[name]) for name, row in _ROWS.items() if name in values}
+    contract = kind(**values)
     if isinstance(contract, OnUnderlying) and contract.fixing_lag is None:
         return replace(contract, fixing_lag=contract.lag)
     return contract

@@ -10,9 +10,9 @@ from enum import Enum
 from phrases import Phrase, Problem
 from pricing.calendars import Calendar, national
 from pricing.derivatives.contracts import Adjusted, Observation
-from pricing.derivatives.quotes import CorporateEvent, MissingQuote, Quotes, own
+from pricing.derivatives.quotes import CorporateEvent, Quotes, own
 from pricing.rounding import Rounding, settle, unrounded
-from pricing.series import Market, Series
+from pricing.series import Market, MissingRate, Series
 from pricing.working import Working
 
 #: Past this, the working precision no longer vouches for the last place.
@@ -25,6 +25,15 @@ class Misprint(Enum):
     STRIKE = Phrase("§3.8 divides the strike by F, which moves it the wrong way. Multiplying would give")
     TAX = Phrase("§4.4.5 adds the tax to a dividend. Taking it off would give")
     PERCENTAGE = Phrase("§4.2 applies term SOFR’s percentage to the principal too. On the rate alone, it would give")
+
+
+def missing_quote(name: str, day: date, *, own: bool = False) -> MissingRate:
+    missing = MissingRate(name, day)
+    if own:
+        missing.message = Phrase("The contract has no fixing of %(series)s for %(date)s.", series=name, date=day)
+    else:
+        missing.message = Phrase("There is no quote of %(series)s for %(date)s.", series=name, date=day)
+    return missing
 
 
 def lagged(day: date, lag: int, calendar: Calendar) -> date:
@@ -102,7 +111,7 @@ class Sheet:
             label = Phrase("%(series)s on %(date)s, the contract’s own fixing", series=name, date=day)
             return self.given(symbol, label, self.series(own(name)).rates[day])
         if day not in (rates := self.series(name).rates):
-            raise MissingQuote(name, day)
+            raise missing_quote(name, day)
         return self.given(symbol, Phrase("%(series)s on %(date)s", series=name, date=day), rates[day])
 
     def events(self, name: str, after: date, until: date) -> list[CorporateEvent]:

@@ -47,8 +47,8 @@ class Valuation:
 
 @dataclass(frozen=True, kw_only=True)
 class CashFlow:
-    date: date
     paid_on: date
+    date: date
     occasion: Occasion
     #: The notional that it settles, and what is left after it, with no interest or correction.
     notional: Decimal

@@ -23,6 +23,7 @@ from registry.valuations.services import store_daily_totals
 from tabular.cells import STRICT
 from tests.billing import records as billing
 from tests.disputes import records as disputes
+from tests.quotes import records as quotes
 from tests.reconciliation.conftest import position, reconcile
 from tests.world import BANK, COMPANY, OTHER_PERSON, PERSON, api_of, book, browser_of, terms
 
@@ -77,6 +78,7 @@ def ids(world, desk_user, clock):
     return {
         **disputes.records(world, asset),
         **billing.records(world),
+        **quotes.records(world, asset),
         "assessments": assessments.assess_asset(by=world.provider, asset_id=asset.pk).pk,
         "totals": world.portfolio.daily_totals.get().pk,
         "positions": position(world).pk,
