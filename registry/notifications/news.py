@@ -62,7 +62,8 @@ def _of_requests(entries: list[Entry]) -> Iterator[News]:
         # The sender of a move hears through its own request, not through the acceptance.
         if not awaits and not request.origin_id:
             hearers.add(request.requester_id)
-        if entry.action != Action.FAILED:
+        # An agent's own request, if it was not immediate, is news to the colleagues of whoever acted.
+        if entry.action != Action.FAILED and request.requester_id != request.portfolio.agent_id:
             hearers.discard(entry.participant_id)
         about = Phrase("%(asset)s (%(what)s)", asset=request.identifier, what=request.title_for_later)
         phrase = Phrase(_OF_REQUESTS[entry.action].template, asset=about, deadline=request.deadline or "")

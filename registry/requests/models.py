@@ -51,6 +51,11 @@ class RequestQuerySet(Scoped["Request"]):
         """Registrations whose assessment found nothing against them. Other requests have none, and are not here."""
         return self.filter(assessment__result=Result.PASS)
 
+    def clear_for(self, user: User) -> Self:
+        """What this agent's user can authorize unread."""
+        clear = self.visible_to(user).pending().without_warnings()
+        return clear.exclude(requested_by=user) if user.needs_second_user else clear
+
     def with_parties(self) -> Self:
         return self.select_related("portfolio__agent", "requester")
 
@@ -164,6 +169,10 @@ class Request(Recorded):
     def was_immediate(self) -> bool:
         """Nobody had to decide it."""
         return self.decided_at == self.created_at and self.decided_by_id == self.requested_by_id
+
+    @property
+    def awaits_second_user(self) -> bool:
+        return self.is_pending and not self.is_forwarded and self.requester_id == self.portfolio.agent_id
 
     @property
     def is_pending(self) -> bool:

@@ -1,6 +1,7 @@
 from datetime import datetime, time
 from decimal import Decimal
 from typing import Any
+from uuid import UUID
 
 from django import template
 from django.template.defaulttags import querystring
@@ -69,6 +70,12 @@ def sorting(context: template.RequestContext, label: str, key: str, style: str =
     order = {key: "ascending", f"-{key}": "descending"}.get(current or "", "none")
     link = querystring(context, sort=f"-{key}" if current == key else key, page=None)
     return format_html('<th scope="col" class="{}" aria-sort="{}"><a href="{}">{}</a></th>', style, order, link, label)
+
+
+@register.filter
+def must_wait(user: User, author_id: UUID | None) -> bool:
+    """Whether a request by this author is for the user's colleagues to decide."""
+    return user.needs_second_user and user.pk == author_id
 
 
 @register.filter

@@ -111,6 +111,15 @@ class User(Recorded, AbstractBaseUser):
         return self.role == Role.AGENT
 
     @property
+    def needs_second_user(self) -> bool:
+        return self.is_agent and self.participant.requires_second_user
+
+    @property
+    def acts_alone(self) -> bool:
+        """Whether what the user asks for takes effect with nobody else's word."""
+        return not (self.works_for_provider or self.needs_second_user)
+
+    @property
     def can_request(self) -> bool:
         return self.role in (Role.AGENT, Role.PROVIDER)
 

@@ -151,8 +151,8 @@ class _Maker:
         if not by.is_staff:
             timetable.require_open(self.now)
         command.check(timezone.localdate(self.now))
-        at_once = command.is_order or not by.works_for_provider
-        lapses = not (at_once or command.needs_consent)
+        at_once = command.is_order or by.acts_alone
+        lapses = by.works_for_provider and not (at_once or command.needs_consent)
         contract = command.values.get("contract") or command.basis.lien.get("contract") or ""
         request = Request(
             type=self.kind,

@@ -27,6 +27,8 @@ def authorize(*, by: User, request_ids: Collection[UUID]) -> list[Request]:
     requests = [each for each in _lock_pending(by, request_ids, Role.AGENT) if not each.is_forwarded]
     if not requests:
         raise Conflict("awaiting_receiver", Phrase("It is now for the receiving agent to accept this."))
+    if by.needs_second_user and not (requests := [each for each in requests if each.requested_by_id != by.pk]):
+        raise Forbidden("second_user_required", Phrase("Another user must authorize what you have asked for."))
     now = timezone.now()
     require_standing(by.participant)
     Timetable.load().require_open(now)
@@ -43,9 +45,9 @@ def refuse(*, by: User, request_ids: Collection[UUID], reason: str) -> list[Requ
 
 @transaction.atomic
 def withdraw(*, by: User, request_ids: Collection[UUID]) -> list[Request]:
-    """As a provider; or as an agent, a move that awaits the receiving agent."""
+    """As a provider; or as an agent, its own request, or a move that awaits the receiving agent."""
     requests = _lock_pending(by, request_ids, Role.PROVIDER, Role.AGENT)
-    if by.is_agent and not all(each.is_forwarded for each in requests):
+    if by.is_agent and not all(each.is_forwarded or each.requester_id == by.participant_id for each in requests):
         raise Forbidden("wrong_role", Phrase("Only who made a request can withdraw it."))
     Timetable.load().require_open(timezone.now())
     return _end(requests, Request.Status.WITHDRAWN, Action.WITHDRAWN, by)
@@ -58,9 +60,7 @@ def ids_in_batch(user: User, batch: UUID) -> list[UUID]:
 def ids_without_warnings(user: User, *, until: datetime | None = None, batch: UUID | None = None) -> list[UUID]:
     """`until` keeps out what has arrived since the agent looked."""
     require_role(user, Role.AGENT)
-    clear = (
-        Request.objects.visible_to(user).pending().without_warnings().filter(created_at__lte=until or timezone.now())
-    )
+    clear = Request.objects.clear_for(user).filter(created_at__lte=until or timezone.now())
     return list((clear.filter(batch=batch) if batch else clear).values_list("pk", flat=True))
 
 

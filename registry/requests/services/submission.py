@@ -1,4 +1,7 @@
-"""Making requests. An agent's takes effect at once; a provider's waits for the agent (manual, §4.2.1)."""
+"""Making requests. An agent's takes effect at once; a provider's waits for the agent (manual, §4.2.1).
+
+An agent can have its own wait for a second user. Those have no deadline: silence would undo the precaution.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -77,7 +80,7 @@ def submit(
         request.registration = registration
         requests.append(request)
     journal.create_all(requests, Event(Action.MADE, by, effective_at=now))
-    if by.is_agent:
+    if by.acts_alone:
         carry_out(requests, by=by, now=now)
         # It passed the check a moment ago, so it has lost a race.
         for request in requests:

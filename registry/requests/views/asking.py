@@ -29,6 +29,12 @@ def order_file_field() -> forms.FileField:
     return forms.FileField(label=_("The order"), help_text=_("A PDF or a scan, up to 20 MB."))
 
 
+def whereabouts(pending: Request) -> str:
+    if pending.is_forwarded:
+        return _("It is now for the receiving agent to accept this.")
+    return _("A second user must authorize it.") if pending.awaits_second_user else _("The request is with the agent.")
+
+
 class Ask(ServiceForm[LayoutForm]):
     """About the assets in `?asset=`, or the liens in `?lien=`."""
 
@@ -129,12 +135,7 @@ class Ask(ServiceForm[LayoutForm]):
         first, *others = request_changes(
             by=self.user, kind=self.kind, subjects=subjects, channel=Request.Channel.FORM, file=data.get("file")
         )
-        if first.is_forwarded:
-            messages.success(self.request, _("It is now for the receiving agent to accept this."))
-        else:
-            messages.success(
-                self.request, _("The request is with the agent.") if first.is_pending else _("It is on record.")
-            )
+        messages.success(self.request, whereabouts(first) if first.is_pending else _("It is on record."))
         if self.then:
             return self.then(first)
         if others:

@@ -80,7 +80,8 @@ class Decide(ServiceForm[forms.Form]):
             level = messages.ERROR if status == Request.Status.FAILED else messages.SUCCESS
             messages.add_message(self.request, level, str(_outcome(status, count, decided)))
         if (passed := len(set(self.ids)) - len(decided)) and "file" not in self.request.GET:
-            messages.warning(self.request, str(Phrase("Already decided, and left as they were: %(n)s.", n=passed)))
+            left = Phrase("Already decided, or not yours to decide, and left as they were: %(n)s.", n=passed)
+            messages.warning(self.request, str(left))
         return self.back
 
 

@@ -75,11 +75,12 @@ class Inbox(RequestList):
     ordering = ("deadline", "created_at", "row")
 
     def rows(self) -> RequestQuerySet:
-        return super().rows().pending().select_related("assessment")
+        return super().rows().pending().select_related("assessment", "requested_by")
 
     def context(self) -> dict[str, Any]:
         mine = Request.objects.visible_to(self.user)
-        in_files = mine.pending().exclude(batch=None).values("batch", "batch_name", "channel", "requester__name")
+        of_a_file = ("batch", "batch_name", "channel", "requester__name", "requested_by")
+        in_files = mine.pending().exclude(batch=None).values(*of_a_file)
         setbacks = mine.filter(
             # An agent needs no reminder of its own refusals.
             status__in=[Request.Status.FAILED, *([Request.Status.REFUSED] if self.user.works_for_provider else [])],
@@ -95,7 +96,7 @@ class Inbox(RequestList):
                 sent_on=BoolAnd("is_forwarded"),
                 is_selection=~Q(channel=Request.Channel.FILE),
             ).order_by("due"),
-            "clear": self.user.is_agent and mine.pending().without_warnings().count(),
+            "clear": self.user.is_agent and Request.objects.clear_for(self.user).count(),
             "now": timezone.now().isoformat(),
             "disputes": Dispute.objects.awaiting(self.user).with_parties().order_by("deadline"),
             "petitions": Petition.objects.visible_to(self.user)

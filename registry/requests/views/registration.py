@@ -18,6 +18,7 @@ from registry.participants.models import Role
 from registry.requests.forms import RegistrationForm, read_draft
 from registry.requests.models import Request
 from registry.requests.services.submission import request_registration
+from registry.requests.views.asking import whereabouts
 from tabular.writing import retyped
 
 
@@ -47,9 +48,7 @@ class Register(ServiceForm[RegistrationForm]):
         made = request_registration(
             by=self.user, portfolio_id=data["portfolio"].pk, terms=data, channel=Request.Channel.FORM
         )
-        messages.success(
-            self.request, _("The asset is registered.") if made.asset_id else _("The request is with the agent.")
-        )
+        messages.success(self.request, _("The asset is registered.") if made.asset_id else whereabouts(made))
         for warning in made.assessment.warnings if made.assessment and self.user.is_agent else ():
             messages.warning(self.request, str(warning.message))
         if self.then:
