@@ -1,15 +1,27 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check --constraint requirements.txt
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+# These start whole registries, in processes of their own.
+SYSTEM_TESTS := tests/browser tests/system
 
-.PHONY: demo serve test lint messages
+# Otherwise every process that a test starts compiles the whole project again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo serve test systest bench lint messages
 
 # Options go in ARGS: make demo ARGS="--port 9000 --rates DIR"
 demo serve: .venv/.product
 	@exec $(BIN)/lastro $@ $(ARGS)
 
 test: .venv/.test
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(ARGS)
+	$(PYTEST) $(addprefix --ignore=,$(SYSTEM_TESTS)) $(ARGS)
+
+systest: .venv/.test
+	$(PYTEST) $(SYSTEM_TESTS) $(ARGS)
+
+bench: .venv/.bench
+	$(BIN)/python -m benchmarks $(ARGS)
 
 lint: .venv/.test .venv/.lint
 	$(BIN)/ruff check .
@@ -29,6 +41,6 @@ messages: .venv/.lint
 	$(PIP) --no-build-isolation --editable .
 	@touch $@
 
-.venv/.test .venv/.lint: .venv/.%: .venv/.product
+.venv/.test .venv/.lint .venv/.bench: .venv/.%: .venv/.product
 	$(PIP) --no-build-isolation --editable '.[$*]'
 	@touch $@

@@ -1,17 +1,16 @@
+import gc
 import os
 from contextlib import ExitStack
 from pathlib import Path
 
-import dj_database_url
 import pytest
 import time_machine
-from django.conf import settings
 from django.db import connection
+from django.test.utils import setup_databases, teardown_databases
 from django.utils import translation
 from hypothesis import settings as hypothesis
 
-from lastro.runtime.home import Home
-from lastro.runtime.postgres import embedded_postgres
+from tests import database
 from tests.world import REDEEMABLE, World, sao_paulo
 
 SHARED = Path(__file__).parents[2] / "shared"
@@ -32,6 +31,12 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.xdist_group("browser"))
 
 
+def pytest_collection_finish():
+    # What is loaded by now lives to the end, and need not be walked for cycles again and again.
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield
@@ -48,21 +53,23 @@ def shared():
 
 
 @pytest.fixture(scope="session")
-def django_db_modify_db_settings(tmp_path_factory, worker_id):
+def django_db_setup(django_test_environment, django_db_blocker, pytestconfig, tmp_path_factory, worker_id):
     """A throwaway embedded PostgreSQL, unless TEST_DATABASE_URL names another server."""
     with ExitStack() as stack:
-        url = os.environ.get("TEST_DATABASE_URL")
-        url = url or stack.enter_context(embedded_postgres(Home(tmp_path_factory.mktemp("database"))))
-        settings.DATABASES["default"].update(dj_database_url.parse(url))
-        settings.DATABASES["default"]["TEST"]["NAME"] = f"test_lastro_{worker_id}"
+        with django_db_blocker.unblock():
+            if url := os.environ.get("TEST_DATABASE_URL"):
+                database.use(url, f"{database.NAME}_{worker_id}")
+                made = setup_databases(verbosity=0, interactive=False, serialized_aliases=())
+            else:
+                make_folder = pytestconfig.cache.mkdir if hasattr(pytestconfig, "cache") else tmp_path_factory.mktemp
+                database.use(stack.enter_context(database.migrated_server(make_folder("database"))))
+                connection.settings_dict["NAME"], made = database.NAME, []
+            # Tests that commit are cleaned up by TRUNCATE. The test of this trigger switches it on again.
+            connection.cursor().execute("ALTER TABLE journal_entry DISABLE TRIGGER never_emptied")
         yield
-
-
-@pytest.fixture(scope="session")
-def django_db_setup(django_db_setup, django_db_blocker):
-    # Tests that commit are cleaned up by TRUNCATE. The test of this trigger switches it on again.
-    with django_db_blocker.unblock(), connection.cursor() as cursor:
-        cursor.execute("ALTER TABLE journal_entry DISABLE TRIGGER never_emptied")
+        with django_db_blocker.unblock():
+            teardown_databases(made, verbosity=0)
+            connection.close()
 
 
 @pytest.fixture(autouse=True)

@@ -3,14 +3,7 @@ import re
 import signal
 import socket
 
-import psutil
-
-from tests.running import lastro, running
-
-
-def survivors(family):
-    _, alive = psutil.wait_procs(family, timeout=10)
-    return [each for each in alive if each.status() != psutil.STATUS_ZOMBIE]
+from tests.running import lastro, running, survivors
 
 
 def test_the_demo_keeps_its_data_and_leaves_no_process(tmp_path):
