@@ -48,6 +48,7 @@ def _tools() -> list[Section]:
     return [
         Section(_("Rates"), reverse("market:list")),
         Section(_("Quotes"), reverse("quotes:list")),
+        Section(_("Webhooks"), reverse("webhooks:list")),
         Section(_("Audit"), reverse("audit")),
     ]
 

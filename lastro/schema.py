@@ -18,6 +18,8 @@ SETTINGS = {
         "DisputeStatus": "registry.disputes.models.Dispute.Status",
         "DisputeOrigin": "registry.disputes.models.Origin",
         "DisputeOutsider": "registry.disputes.layout.Outsider",
+        "WebhookStatus": "registry.webhooks.models.Webhook.Status",
+        "DeliveryStatus": "registry.webhooks.models.Delivery.Status",
         "Result": "reconciliation.models.Period.Result",
         "AssetStatus": "registry.assets.models.Asset.Status",
         "RequestStatus": "registry.requests.models.Request.Status",

@@ -106,6 +106,7 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "registry.kit.http.ScreenMiddleware",
     "registry.notifications.middleware.dispatch_soon",
+    "registry.webhooks.middleware.send_soon",
 ]
 
 ROOT_URLCONF = "lastro.urls"

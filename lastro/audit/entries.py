@@ -20,6 +20,7 @@ from registry.liens import models as liens
 from registry.participants.models import Portfolio, Scoped, User
 from registry.quotes import models as quotes
 from registry.requests import models as requests
+from registry.webhooks import models as webhooks
 from registry.words import Change
 
 #: Of its portfolios, an agent sees what anyone did to these. A provider's files and positions are its own.
@@ -48,7 +49,7 @@ _NOT_SHOWN = frozenset(
 
 _TITLES = {
     each.value: each.label
-    for actions in (assets, liens, requests, periods, desk, assessments, disputes, billing, quotes)
+    for actions in (assets, liens, requests, periods, desk, assessments, disputes, billing, webhooks, quotes)
     for each in actions.Action
 } | {
     "participant.admitted": _("Participant admitted"),

@@ -2,7 +2,7 @@
 
 from django.utils import timezone
 
-from lastro.demo import access, cast, history
+from lastro.demo import access, cast, history, webhooks
 from lastro.demo.quotes import load_quotes
 from lastro.demo.reconciliation import upload_last_month
 from lastro.demo.series import simulated_market
@@ -33,6 +33,7 @@ def prepare(home: Home, given: Market | None) -> str:
         load_series(by=operator, series=series, source=source, accept_corrections=True)
     load_quotes(operator, timezone.localdate())
     upload_last_month()
+    webhooks.follow_the_server(operator)
     lines = [f"    {login.key:<12} {login.username:<12} {password}" for login, password in access.logins()]
     if any(series.simulated for series in current_market().values() if series.rates):
         lines += ["", str(Phrase("The rates are simulated. To use real ones, start with --rates DIR."))]

@@ -25,6 +25,7 @@ from tests.billing import records as billing
 from tests.disputes import records as disputes
 from tests.quotes import records as quotes
 from tests.reconciliation.conftest import position, reconcile
+from tests.webhooks import records as webhooks
 from tests.world import BANK, COMPANY, OTHER_PERSON, PERSON, api_of, book, browser_of, terms
 
 PUBLIC = {"/healthz", "/login/", "/logout/", "/language/", "/api/docs/", "/api/v1/schema/"}
@@ -78,6 +79,7 @@ def ids(world, desk_user, clock):
     return {
         **disputes.records(world, asset),
         **billing.records(world),
+        **webhooks.records(world),
         **quotes.records(world, asset),
         "assessments": assessments.assess_asset(by=world.provider, asset_id=asset.pk).pk,
         "totals": world.portfolio.daily_totals.get().pk,
