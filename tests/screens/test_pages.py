@@ -123,7 +123,10 @@ def test_a_simulated_figure_is_marked_wherever_it_appears(world):
 
 def test_the_operator_uploads_a_series_and_sees_its_reach(world):
     file = SimpleUploadedFile("di.csv", b"data;valor\n24/02/2026;14,90\n26/02/2026;14,90")
-    page = browser_of(world.operator).post("/market/upload/", {"name": "DI", "file": file}, follow=True).text
+    browser = browser_of(world.operator)
+    held = browser.post("/market/upload/", {"name": "DI", "file": file})["Location"]
+    assert not current_market()["DI"].rates
+    page = browser.post(f"{held}accept/", follow=True).text
     assert len(current_market()["DI"].rates) == 2
     assert "1 business day behind" in page
     assert "Days missing: 1. The first is 2026-02-25." in page

@@ -23,6 +23,7 @@ from registry.valuations.services import store_daily_totals
 from tabular.cells import STRICT
 from tests.billing import records as billing
 from tests.disputes import records as disputes
+from tests.market import records as market
 from tests.quotes import records as quotes
 from tests.reconciliation.conftest import position, reconcile
 from tests.webhooks import records as webhooks
@@ -79,6 +80,7 @@ def ids(world, desk_user, clock):
     return {
         **disputes.records(world, asset),
         **billing.records(world),
+        **market.records(world),
         **webhooks.records(world),
         **quotes.records(world, asset),
         "assessments": assessments.assess_asset(by=world.provider, asset_id=asset.pk).pk,
