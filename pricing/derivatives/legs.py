@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from phrases import Phrase
 from pricing.derivatives import corrections, interest
-from pricing.derivatives.codes import FLOATING, Base, Correction, Curve, Flow, Occasion
-from pricing.derivatives.sheet import Sheet
+from pricing.derivatives.codes import CURRENCIES, FLOATING, Base, Correction, Curve, Flow, Occasion
+from pricing.derivatives.sheet import Misprint, Sheet
 from pricing.derivatives.swaps import Leg, Move, Swap
 from pricing.rounding import settle, trunc2
 
@@ -48,14 +48,16 @@ class Account:
 
     def factors(self, day: date) -> tuple[dict[str, Decimal], dict[str, Decimal]]:
         """Of correction, and of interest."""
-        period = next(each for each in self.swap.payments if each.date >= day)
-        leg = period.applied(self.leg, self.number)
+        leg = self._terms(day)
         return (
             corrections.factors(self.sheet, self.swap, leg, self.corrected_from, day)
             if day > self.corrected_from
             else {},
             interest.factors(self.sheet, leg, self.accrues_from, day) if day > self.accrues_from else {},
         )
+
+    def _terms(self, day: date) -> Leg:
+        return next(each for each in self.swap.payments if each.date >= day).applied(self.leg, self.number)
 
     def curve(self, day: date, symbol: str = "VCA", label: Phrase | None = None) -> Decimal:
         """Tables 8 and 9."""
@@ -80,8 +82,19 @@ class Account:
         formula = f"{'VBA' if correction else 'VB'} × ({' × '.join(accrual) or 1} − 1)"
         earned = sheet.step("VJ", Phrase("Interest"), formula, trunc2, updated * (_product(accrual) - 1))
         sheet.given("AM", Phrase("Notional amortised"), repaid.normalize() + Decimal("0.00"))
+        if repaid and self.leg.index in CURRENCIES:
+            correction = self._plain_ratio(move.date, correction)
         formula, exact = " × ".join(["AM", *correction]), repaid * _product(correction)
         return LegPayment(earned, sheet.step("VA", Phrase("Amortisation"), formula, trunc2, exact))
+
+    def _plain_ratio(self, day: date, correction: dict[str, Decimal]) -> dict[str, Decimal]:
+        """Tables 4 and 6 give a currency's amortisation none of the terms that shape its resulting factor."""
+        leg = self._terms(day)
+        plain = replace(leg, percentage=Leg.percentage, floor=None, cap=None, average=None)
+        if plain == leg or not correction:
+            return correction
+        ratio = corrections.factors(self.sheet, self.swap, plain, self.corrected_from, day)
+        return ratio if ratio == correction or self.sheet.as_printed(Misprint.AMORTISATION) else correction
 
     def _repaid(self, move: Move) -> Decimal:
         """How much of the balance a move takes, before truncation."""

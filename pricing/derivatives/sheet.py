@@ -25,6 +25,10 @@ class Misprint(Enum):
     STRIKE = Phrase("§3.8 divides the strike by F, which moves it the wrong way. Multiplying would give")
     TAX = Phrase("§4.4.5 adds the tax to a dividend. Taking it off would give")
     PERCENTAGE = Phrase("§4.2 applies term SOFR’s percentage to the principal too. On the rate alone, it would give")
+    AMORTISATION = Phrase(
+        "§4.5 amortises a currency by the plain ratio of its quotes. With the leg’s percentage, limiters and average, "
+        "it would give"
+    )
 
 
 def missing_quote(name: str, day: date, *, own: bool = False) -> MissingRate:

@@ -237,6 +237,8 @@ class Swap(Contract):
         yield from date_fault("first_payment", self.first_payment, first, last)
         yield from date_fault("amortisation_from", self.amortisation_from, first, last)
         yield from order_faults("events", [each.date for each in self.events], first, last)
+        if self.forward_index in codes.FLOATING:
+            yield from places_fault("forward_percentage", self.forward_percentage, 2)
         yield from self._leg_faults()
         yield from self._amortisation_faults()
         for place, change in enumerate(self.index_changes):
@@ -268,6 +270,9 @@ class Swap(Contract):
                 if leg.percentage != 100 and leg.index in (Curve.PRE, Curve.LIBOR, Curve.SOFR):
                     fault = Phrase("A fixed, LIBOR or SOFR leg takes no percentage (§4.2 and §4.3).")
                     yield f"events.{place}.{word}_percentage", fault
+                elif leg.index in codes.FLOATING + codes.LISTED:
+                    name = f"{word}_percentage"
+                    yield from within("events", place, places_fault(name, getattr(event, name), 2))
                 if getattr(event, f"{word}_rate") is not None and leg.rate <= -100:
                     yield f"events.{place}.{word}_rate", Phrase("The rate must be above −100.")
 
