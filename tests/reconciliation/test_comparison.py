@@ -4,12 +4,12 @@ from decimal import Decimal
 import pytest
 from django.db.models import Sum
 
-from benchmarks import planting
 from lastro.demo.series import simulated_market
 from reconciliation import jobs
 from reconciliation.models import Layout, Reconciliation
 from reconciliation.services import uploads
 from registry.market.services import load_series
+from tests.reconciliation import planting
 from tests.reconciliation.conftest import file_of, found, position, reconcile, rows_of
 from tests.world import RIVAL, fresh, refused
 
