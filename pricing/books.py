@@ -1,18 +1,22 @@
 """Values many assets, to the same digits as `value`, and with no working.
 
 Each slow step is replaced by a quick lower and upper bound. The formulas only ever rise with those steps, so where both
-bounds give one unit price, it is the price. Where they do not, `value` decides, as it does
-for all terms that are not plain.
+bounds give one unit price, it is the price. Where they do not, `value` decides, as it does for all terms that are not
+plain. Many assets at once go first through `pricing.arrays`, which does the same by the column.
 """
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from decimal import Context, Decimal, localcontext
-from functools import cache
-from typing import NamedTuple
+from functools import cache, lru_cache
+from itertools import repeat
+from typing import Any, NamedTuple
 
+from phrases import Problem
+from pricing.arrays import Arrays, Figures
 from pricing.calendars import Calendar, national
+from pricing.columns import Columns
 from pricing.factors import daily_factor
 from pricing.methodologies import Methodology
 from pricing.rounding import WORKING_PRECISION, Rounding, trunc2, trunc8, unrounded
@@ -30,6 +34,8 @@ _DECIMAL_ERROR = Decimal("1e-30")
 _FLOAT_ERROR = 1e-12
 #: The bounds are proven for factors below this.
 _LIMIT = 10**6
+#: So many assets are packed at a time, while they are still in the processor's cache.
+_BATCH = 2**13
 
 
 class Price(NamedTuple):
@@ -63,7 +69,8 @@ class Book:
         self._calendar = cache(lambda end: calendar or national(known_on=end))
         self._days = cache(self._list_days)
         self._span = cache(self._find_span)
-        self._products = cache(self._new_products)
+        self._products = lru_cache(maxsize=1024)(self._new_products)
+        self._arrays = cache(lambda calendar: Arrays(market, calendar))
         self._log = cache(_SHORT.ln)
 
     def price(self, terms: Terms, on: date) -> Price:
@@ -79,6 +86,30 @@ class Book:
         except _Undecided:
             plain = value(terms, on, self.market, self.calendar)
             return Price(plain.unit_price, plain.value)
+
+    def prices(self, assets: Sequence[Terms], on: date) -> list[Price | Problem]:
+        """What `price` gives or raises for each asset, in order. It pays from a few hundred assets."""
+        found: list[Price | Problem] = []
+        for start in range(0, len(assets), _BATCH):
+            batch = assets[start : start + _BATCH]
+            quick = _prices(self.figures(Columns.of(batch), on))
+            found += [price or self._outcome(terms, on) for terms, price in zip(batch, quick, strict=True)]
+        return found
+
+    def plain_prices(self, values: Mapping[str, Sequence[Any]], on: date) -> list[Price | None]:
+        """For rows with no further terms, given as `Columns.pack` takes them. None leaves a row to `price`."""
+        return _prices(self.figures(Columns.pack(values), on))
+
+    def figures(self, columns: Columns, on: date) -> Figures:
+        """The prices that arrays alone can settle, as whole numbers."""
+        # No holiday is decreed for the past, so this calendar also serves the assets that matured before `on`.
+        return self._arrays(self._calendar(on)).figures(columns, on)
+
+    def _outcome(self, terms: Terms, on: date) -> Price | Problem:
+        try:
+            return self.price(terms, on)
+        except Problem as problem:
+            return problem.with_traceback(None)
 
     def _factor(self, terms: Terms, end: date) -> Bounds:
         if end <= terms.issue_date or not terms.is_plain:
@@ -144,3 +175,13 @@ class Book:
 
     def _new_products(self, index: Index, percentage: Decimal, methodology: Methodology) -> _Products:
         return _Products(self._days(index)[1], lambda annual: daily_factor(annual, percentage, methodology.rules)[1])
+
+
+def _prices(figures: Figures) -> list[Price | None]:
+    unit_prices = map(WORKING_PRECISION.multiply, figures.unit_price.tolist(), repeat(Decimal("1e-8")))
+    values = map(WORKING_PRECISION.multiply, figures.value.tolist(), repeat(Decimal("1e-2")))
+    # `Price(...)` would run a Python function for each row.
+    prices: list[Price | None] = list(map(tuple.__new__, repeat(Price), zip(unit_prices, values, strict=True)))
+    for row in (~figures.settled).nonzero()[0]:
+        prices[row] = None
+    return prices

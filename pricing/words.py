@@ -14,7 +14,7 @@ def remuneration(terms: Terms) -> str:
     if final := final_value(terms):
         return str(Phrase("a final value of %(amount)s", amount=money(final)))
     if terms.curves:
-        each = "; ".join(_rate(curve) for curve in (terms, *terms.curves))
+        each = "; ".join([_rate(terms), *map(_rate, terms.curves)])
         if terms.curve_choice == CurveChoice.HIGHEST:
             return str(Phrase("the highest of: %(curves)s", curves=each))
         return str(Phrase("the lowest of: %(curves)s", curves=each))

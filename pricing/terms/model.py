@@ -110,11 +110,13 @@ class Terms:
     @property
     def is_plain(self) -> bool:
         """Whether it is one fixed or floating rate, compounded by the day from issue, and paid at maturity."""
-        return (
-            self.payment == Payment.FINAL
-            and self.day_count.compounds_days
-            and not (self.index.corrects or self.steps or self.curves or self.accrual_start)
-        )
+        is_plain_shape = self.payment == Payment.FINAL and self.day_count.compounds_days and not self.index.corrects
+        return is_plain_shape and not self.varies
+
+    @property
+    def varies(self) -> bool:
+        """Whether it has steps, further curves or an accrual start, and so more than one rate since issue."""
+        return bool(self.steps or self.curves or self.accrual_start)
 
     def on_curve(self, curve: Curve | None = None) -> Self:
         """The asset as if this curve, or else its own remuneration, were its only one."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -34,13 +35,13 @@ class EventKind(Labelled):
 class Due:
     """All that is scheduled for one date."""
 
-    date: date
+    date: datetime.date
     kinds: tuple[EventKind, ...]
     #: The row of the amortisation table, if the date has one.
     instalment: Instalment | None = None
 
     @property
-    def paid_on(self) -> date:
+    def paid_on(self) -> datetime.date:
         return national().shift(self.date, 0)
 
     @property
