@@ -96,7 +96,7 @@ def _statement(asset: Asset, at: datetime, heading: Heading) -> Statement:
             ("Situação do registro", _standing(asset)),
             ("Registrado em", _instant(asset.registered_at)),
             *((str(label), display(value)) for label, value in particulars(asset.registration, without=of_parties)),
-            *([("Parcela", f"{asset.part}ª, desmembrada por excussão de ônus")] if asset.part > 1 else []),
+            *([("Parcela", f"{asset.part}ª, desmembrada por {_split_by(asset)}")] if asset.part > 1 else []),
         ],
         parties=[
             ("Originador (titular)", party("", asset.holder_document)),
@@ -111,6 +111,11 @@ def _statement(asset: Asset, at: datetime, heading: Heading) -> Statement:
 
 def _instant(at: datetime) -> str:
     return f"{at.astimezone(SAO_PAULO):%d/%m/%Y às %H:%M:%S}"
+
+
+def _split_by(asset: Asset) -> str:
+    was_assigned = Entry.objects.filter(subject_id=asset.pk, action=Action.SPLIT_BY_ASSIGNMENT).exists()
+    return "cessão definitiva" if was_assigned else "excussão de ônus"
 
 
 def _standing(asset: Asset) -> str:
@@ -131,7 +136,7 @@ def _asset_history(asset: Asset) -> Iterator[tuple[str, str]]:
     splits = iter(Entry.objects.filter(subject_id__in=asset.parts.values("pk"), revision=1).order_by("pk"))
     for entry in Entry.objects.filter(subject_id=asset.pk).order_by("revision"):
         parts: list[object] = [Action(entry.action).label, *asset_changes(entry.before, entry.after)]
-        if entry.action == Action.PART_HANDED_OVER:
+        if entry.action in (Action.PART_HANDED_OVER, Action.PART_ASSIGNED):
             part = next(splits).after
             holder, amount = party("", part["holder_document"]), money(Decimal(part["issue_value"]))
             parts.append(f"{part['part']}ª parcela, de {amount}, em nome de {holder}")

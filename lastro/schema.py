@@ -1,6 +1,18 @@
 """How the OpenAPI schema is made."""
 
-from pricing import Kind
+from pricing import Correction, DayCount, Index
+from pricing.derivatives import codes
+from registry.assets.layout import KINDS
+
+_CODES = {
+    "AssetKind": KINDS,
+    "Index": Index,
+    "DayCount": DayCount,
+    "IndexCorrection": Correction,
+    "LegIndex": codes.Curve,
+    "LegDayCount": codes.Basis,
+    "LegCorrection": codes.Correction,
+}
 
 SETTINGS = {
     "TITLE": "Lastro API",
@@ -24,7 +36,7 @@ SETTINGS = {
         "AssetStatus": "registry.assets.models.Asset.Status",
         "RequestStatus": "registry.requests.models.Request.Status",
         "RequestType": "registry.requests.commands.Type",
-        "AssetKind": [(each, each) for each in Kind],
+        **{name: [(each, each) for each in options] for name, options in _CODES.items()},
         "LienKind": "registry.liens.layout.Kind",
         "DifferenceKind": "reconciliation.models.Difference.Kind",
         "RunStatus": "reconciliation.models.Position.Status",

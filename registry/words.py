@@ -1,7 +1,6 @@
 """Stored values as a reader sees them, and what changed between two sets of them."""
 
 from collections.abc import Callable, Iterable, Mapping
-from enum import StrEnum
 from typing import Any, NamedTuple
 
 from django.utils import translation
@@ -38,12 +37,26 @@ def shown(field: Field, stored: Any) -> str:
         return ""
     if isinstance(field.type, Document):
         return punctuated(stored)
+    if columns := columns_in(field):
+        return "; ".join(_row(columns, row) for row in stored)
     value = field.type.read(str(stored), STRICT)
+    if isinstance(value, bool):
+        return str(Phrase("Yes") if value else Phrase("No"))
     if isinstance(field.type, Number):
         if field.type.is_money:
             return money(value)
         return f"{number(value, 0)}%" if field.type.is_percentage else number(value)
-    return str(value.label) if isinstance(value, StrEnum) and hasattr(value, "label") else display(value)
+    return str(value.label) if hasattr(value, "label") else display(value)
+
+
+def columns_in(field: Field) -> tuple[Field, ...]:
+    """Of a nested table. Any other field has none."""
+    return getattr(field.type, "columns", ())
+
+
+def _row(columns: Iterable[Field], row: Mapping[str, Any]) -> str:
+    (_, first), *others = facts(columns, row)
+    return f"{first} ({', '.join(f'{label}: {text}' for label, text in others)})" if others else first
 
 
 def facts(fields: Iterable[Field], stored: Mapping[str, Any]) -> list[tuple[Phrase, str]]:

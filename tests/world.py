@@ -180,12 +180,11 @@ class World:
         return fresh(user)
 
     def request(self, by=None, portfolio=None, **changes):
-        return request_registration(
-            by=by or self.provider,
-            portfolio_id=(portfolio or self.portfolio).pk,
-            terms=terms(**changes),
-            channel=Request.Channel.API,
-        )
+        return self.submit(terms(**changes), by or self.provider, portfolio)
+
+    def submit(self, data, by, portfolio=None):
+        where = (portfolio or self.portfolio).pk
+        return request_registration(by=by, portfolio_id=where, terms=data, channel=Request.Channel.API)
 
     def asset(self, **changes):
         return self.request(self.agent, **changes).asset

@@ -8,12 +8,12 @@ from typing import Any
 from uuid import UUID
 
 from django.conf import settings
-from django.db.models import Count, Q, Sum
+from django.db.models import Count, F, Q, Sum
 from django.db.models.functions import Left
 from django.utils import timezone
 
 from phrases.formats import Money
-from pricing import Kind
+from pricing import Group, Kind, Terms
 from pricing.calendars import national
 from registry.assessments.findings import Findings, found
 from registry.assessments.models import Assessment
@@ -22,14 +22,15 @@ from registry.assets import rules
 from registry.assets.layout import Nature, Registration
 from registry.assets.models import Asset
 from registry.documents import root
-from registry.liens.models import Lien
+from registry.liens.rules import was_enforced
 from registry.participants.models import Function, Participant, Portfolio, RestrictedHolder, User
 
 LONGEST_YEARS = 30
 
 _CHUNK = 5000
-_GUARANTEED = (Kind.CDB, Kind.CDBV, Kind.RDB)
-_LIKENESS = ("identity", "holder_document", "issue_date", "maturity_date", "issue_value")
+#: A DPGE has a guarantee of its own, with another limit.
+_GUARANTEED = [each for each in Kind if each.is_guaranteed and each != Kind.DPGE]
+_LIKENESS = ("identity", "holder_document", "issue_date", "maturity_date", F("face_value") * F("quantity"))
 
 
 class Assessor:
@@ -72,7 +73,7 @@ class Assessor:
             *_LIKENESS, "identifier"
         ):
             self.alike[_likeness(*row)][row[0]] = identifier
-        waiting = self.pending.filter(request__amount__in={each.terms.issue_value for each in chunk})
+        waiting = self.pending.filter(request__amount__in={each.issue_value for each in chunk})
         for other in waiting.select_related("portfolio"):
             self._remember(other.registration)
         self.requested.update(self.pending.filter(identity__in=identities).values_list("identity", flat=True))
@@ -85,7 +86,8 @@ class Assessor:
 
     def _remember(self, each: Registration) -> dict[str, str]:
         terms = each.terms
-        key = _likeness(each.identity, each.holder_document, terms.issue_date, terms.maturity_date, terms.issue_value)
+        size = terms.issue_value if isinstance(terms, Terms) else terms.notional
+        key = _likeness(each.identity, each.holder_document, terms.issue_date, terms.maturity_date, size)
         self.alike[key][each.identity] = each.identifier
         return self.alike[key]
 
@@ -104,19 +106,19 @@ class Assessor:
         }
 
     def _holder(self, each: Registration) -> str:
+        if not rules.bars_holders(each):
+            is_interbank = isinstance(each.kind, Kind) and each.kind.group == Group.INTERBANK
+            return "holder.no_bank" if is_interbank and each.holder_nature == Nature.PERSON else "holder.unrestricted"
         if root(each.holder_document) not in self.barred:
             return "holder.eligible"
-        enforced = Lien.objects.filter(status=Lien.Status.ENFORCED, creditor_document=each.holder_document)
-        if self.asset and (self.asset.origin_id or enforced.filter(asset=self.asset).exists()):
-            return "holder.by_enforcement"
-        return "holder.barred"
+        return "holder.by_enforcement" if self.asset and was_enforced(self.asset) else "holder.barred"
 
     def _issuer(self, each: Registration) -> str:
         issuer = root(each.issuer_document)
         # First, so that nobody learns the standing of a bank that it has no business with.
-        if issuer not in self.issuers:
+        if not rules.may_register(each, self.issuers):
             return "issuer.moved" if self.asset else "issuer.not_allowed"
-        return self._standings.get(issuer, "issuer.unknown")
+        return self._standings.get(issuer, "issuer.unknown") if issuer in self.issuers else "issuer.borrower"
 
     @cached_property
     def _standings(self) -> dict[str, str]:
@@ -135,7 +137,7 @@ class Assessor:
         )
 
     def _duplicate(self, each: Registration) -> str:
-        if not self.asset and root(each.issuer_document) not in self.issuers:
+        if not self.asset and not rules.may_register(each, self.issuers):
             return "duplicate.barred"
         if each.identity in self.registered:
             return "duplicate.active"
@@ -155,7 +157,7 @@ class Assessor:
             return found("dates.future")
         if matures <= self.today:
             return found("dates.matured", date=matures)
-        if matures.year - issued.year > LONGEST_YEARS:
+        if matures.year - issued.year > LONGEST_YEARS and not each.is_perpetual:
             return found("dates.long", years=LONGEST_YEARS)
         return (
             found("dates.plausible") if national().is_business_day(issued) else found("dates.closed_day", date=issued)
@@ -178,7 +180,7 @@ class Assessor:
             return found("guarantee.blind")
         pair, limit = (root(each.holder_document), root(each.issuer_document)), settings.DEPOSIT_GUARANTEE
         if each.identity not in self.registered:
-            self.totals[pair] += each.terms.issue_value
+            self.totals[pair] += each.issue_value
         total = Money(self.totals[pair])
         return found("guarantee.over" if total > limit else "guarantee.within", total=total, limit=Money(limit))
 

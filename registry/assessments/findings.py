@@ -53,6 +53,7 @@ _WORDS: dict[str, tuple[Level, Phrase]] = {
     "documents.disagree": (Level.FAIL, NATURE_MISMATCH),
     "holder.eligible": (Level.PASS, Phrase("The holder is not listed as financial or as in liquidation.")),
     "holder.unrestricted": (Level.PASS, Phrase("The registry bars no holder from this kind.")),
+    "holder.no_bank": (Level.WARN, Phrase("An interbank deposit is held by a bank, and this holder is a person.")),
     "holder.by_enforcement": (Level.NOTE, Phrase("The holder is listed, and holds it by enforcing a lien.")),
     "holder.barred": (
         Level.FAIL,
@@ -63,6 +64,7 @@ _WORDS: dict[str, tuple[Level, Phrase]] = {
         Level.UNCHECKED,
         Phrase("The agent may register for the issuer. Whether it is active was not checked: it is no participant."),
     ),
+    "issuer.borrower": (Level.UNCHECKED, Phrase("The agent holds this note. Its borrower’s standing was not checked.")),
     "issuer.moved": (Level.NOTE, Phrase("The agent keeps this asset, but may not register others for its issuer.")),
     "issuer.inactive": (Level.WARN, Phrase("The issuer is a participant that is not active.")),
     "issuer.in_liquidation": (Level.WARN, Phrase("The issuer is listed as in liquidation.")),

@@ -19,7 +19,7 @@ from registry.assets.layout import NATURE_MISMATCH, Nature, Registration
 from registry.assets.models import Asset
 from registry.journal.models import Entry, Recorded
 from registry.participants.models import Participant, Portfolio, Scoped, User
-from tabular.cells import STRICT, Notation
+from tabular.cells import Notation
 
 
 class Action(models.TextChoices):
@@ -114,7 +114,7 @@ class Assessment(Recorded):
 
     @cached_property
     def registration(self) -> Registration:
-        return read_as_given(self.data, STRICT, Methodology(self.portfolio.methodology))
+        return Registration.from_json(self.data)
 
     @property
     def registered_as(self) -> Asset | None:

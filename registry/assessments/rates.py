@@ -8,9 +8,11 @@ from typing import NamedTuple
 from django.db.models.functions import Left
 
 from phrases.formats import plain
-from pricing import Index, Kind, Terms
+from pricing import Index, Kind, Payment, Terms
+from pricing.derivatives import Contract
 from registry.assessments.findings import Findings, found
 from registry.assets.models import AssetQuerySet
+from registry.assets.words import has_a_rate
 from registry.documents import root
 
 #: Comparable assets are the newest of one issuer, family and index, issued in about the half year to this one's month.
@@ -43,7 +45,9 @@ class RateCheck:
         self.assets = assets
         self._peers = cache(self._find_peers)
 
-    def __call__(self, terms: Terms, issuer_document: str) -> Findings:
+    def __call__(self, terms: Terms | Contract, issuer_document: str) -> Findings:
+        if isinstance(terms, Contract) or not has_a_rate(terms):
+            return found("rate.none")
         month = terms.issue_date.replace(day=1)
         if not (peers := self._peers(root(issuer_document), terms.kind.family, terms.index, month)):
             return _on_its_own(terms)
@@ -58,11 +62,13 @@ class RateCheck:
     def _find_peers(self, issuer: str, family: Kind, index: Index, month: date) -> Peers | None:
         end = month + timedelta(31)
         comparable = self.assets.alias(issuer=Left("issuer_document", 8)).filter(
-            issuer=issuer,
+            issuer=issuer[:8],
+            issuer_document__startswith=issuer,
             index=index,
             kind__in=[each for each in Kind if each.family == family],
             issue_date__range=(end - WINDOW, end),
         )
+        comparable = comparable.exclude(payment__in=[Payment.SIMPLIFIED, Payment.REPO])
         rows = list(comparable.order_by("-issue_date").values_list("percentage", "rate")[:MOST])
         return Peers(len(rows), *map(Range.of, zip(*rows, strict=True))) if len(rows) >= FEWEST else None
 

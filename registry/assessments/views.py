@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 from registry.assessments import services
 from registry.assessments.filters import AssessmentFilters
 from registry.assessments.models import Assessment, AssessmentQuerySet
-from registry.assets.export import TERMS_COLUMNS
+from registry.assets.export import FURTHER_COLUMNS, TERMS_COLUMNS
 from registry.assets.models import Asset
 from registry.imports.views import Upload
 from registry.kit.http import user_of
@@ -32,7 +32,9 @@ class AssessmentList(ListScreen):
         _("Occasion"): lambda each: each.get_occasion_display(),
         _("Portfolio"): lambda each: each.portfolio.name,
         _("Assessed at"): lambda each: each.assessed_at,
-    } | TERMS_COLUMNS
+        **TERMS_COLUMNS,
+        **FURTHER_COLUMNS,
+    }
 
     def rows(self) -> AssessmentQuerySet:
         return Assessment.objects.select_related("portfolio", "asker")

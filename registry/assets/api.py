@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -8,8 +9,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 import pricing
+from pricing.derivatives import ContractKind
 from registry.assets.filters import AssetFilters
-from registry.assets.layout import FIELDS
+from registry.assets.layout import FIELDS, FURTHER, fields_of
 from registry.assets.models import Asset
 from registry.kit.api.layouts import Amount, described
 from registry.kit.api.views import Resource
@@ -23,7 +25,18 @@ class TermsSerializer(serializers.Serializer[Any]):
     """The terms of an asset. Dates are ISO, decimals are strings, and codes are read in any letter case."""
 
     def get_fields(self) -> dict[str, Any]:
-        return described(FIELDS.values()) | super().get_fields()
+        # A perpetual asset has no maturity.
+        fields = FIELDS | FURTHER | {"maturity_date": replace(FIELDS["maturity_date"], required=False)}
+        return described(fields.values()) | super().get_fields()
+
+
+def _contract_terms(kind: ContractKind) -> type[serializers.Serializer[Any]]:
+    fields = described(each for name, each in fields_of(kind).items() if name != "holder_nature")
+    fields["kind"] = serializers.RegexField(f"^{kind}$", help_text=f"`{kind}`")
+    return type(f"{kind.title()}TermsSerializer", (serializers.Serializer,), fields)
+
+
+CONTRACT_TERMS = {kind: _contract_terms(kind) for kind in ContractKind}
 
 
 class StandingSerializer(serializers.ModelSerializer[Asset]):
@@ -41,7 +54,7 @@ class StandingSerializer(serializers.ModelSerializer[Asset]):
 
 
 class AssetSerializer(TermsSerializer, StandingSerializer):
-    """A registered asset."""
+    """A registered asset. A derivative contract has the terms of its kind in place of these."""
 
     def to_representation(self, asset: Asset) -> dict[str, Any]:
         return dict(StandingSerializer(asset).data) | asset.registration.to_json()

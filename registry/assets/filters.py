@@ -5,9 +5,9 @@ from django import forms
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from pricing import Index, Kind
+from pricing import Index
 from registry import inputs
-from registry.assets.layout import Nature
+from registry.assets.layout import KINDS, Nature
 from registry.assets.models import Asset, AssetQuerySet
 from registry.documents import A_CPF_OR_CNPJ
 from registry.kit.filters import DateFilter, PortfolioFilters, choice_filter
@@ -16,7 +16,7 @@ from registry.liens.models import Lien
 
 
 class AssetFilters(Occasional, PortfolioFilters):
-    kind = choice_filter(_("Kind"), ((each.value, each.value) for each in Kind))
+    kind = choice_filter(_("Kind"), ((each.value, each.value) for each in KINDS))
     index = choice_filter(_("Index"), ((each.value, each.value) for each in Index))
     status = choice_filter(_("Status"), [*Asset.Status.choices, ("unpaid", _("Matured, not paid"))], method="in_status")
     liens = choice_filter(_("Liens"), [("encumbered", _("Encumbered")), ("free", _("Free"))], method="by_liens")
@@ -31,15 +31,6 @@ class AssetFilters(Occasional, PortfolioFilters):
     closed_until = DateFilter(label=_("Closed until"), field_name="closed_on", lookup_expr="lte")
 
     occasional = ("nature", "registered_from", "registered_until", "closed_from", "closed_until")
-
-    def get_form_class(self) -> Any:
-        """A kind or an index that the rows have can be asked for, even if no formula of `pricing` names it."""
-        form_class = super().get_form_class()
-        for name in ("kind", "index"):
-            field, asked = form_class.base_fields[name], self.data.get(name, "")
-            if asked.isalnum() and not field.valid_value(asked) and self.queryset.filter(**{name: asked}).exists():
-                field.choices = [*self.filters[name].extra["choices"], (asked, asked)]
-        return form_class
 
     def in_status(self, rows: AssetQuerySet, name: str, status: str) -> AssetQuerySet:
         return rows.unpaid() if status == "unpaid" else rows.filter(status=status)

@@ -3,7 +3,7 @@
 No Django here: `lastro value` reads the same files without a database.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -12,10 +12,15 @@ from typing import Any, Self
 
 from phrases import Invalid, Phrase
 from phrases.formats import plain
-from pricing import Methodology, Terms
-from pricing.layout import TERMS_FIELDS, read_terms
+from pricing import Kind, Methodology, Terms, derivatives
+from pricing.calendars import LAST_DAY
+from pricing.derivatives import Contract, ContractKind, Ndf, Option, Swap
+from pricing.layout import FURTHER_FIELDS, TERMS_FIELDS, read_further, read_terms, write_further
 from registry import documents
-from tabular.cells import STRICT, Notation, fold
+from registry.assets import packing
+from registry.assets.packing import PACKED, Notations, Record
+from registry.errors import Conflict
+from tabular.cells import STRICT, fold
 from tabular.dates import Day
 from tabular.fields import Code, Field, Text, read_fields
 
@@ -76,18 +81,72 @@ _OWN_FIELDS = (
         required=False,
     ),
 )
-_BY_NAME = {each.name: each for each in (*TERMS_FIELDS, *_OWN_FIELDS, _HOLDER)}
+_ISSUER = next(each for each in _OWN_FIELDS if each.name == "issuer_document")
+_KIND = next(each for each in TERMS_FIELDS if each.name == "kind")
+assert isinstance(_KIND.type, Code)
+KINDS: Any = (*Kind, *ContractKind)
+KIND = replace(_KIND, type=Code(KINDS, {**_KIND.type.aliases, "Opção": ContractKind.OPTION}))
+
+#: A credit note is issued by the borrower, who may be a person.
+BORROWER = replace(_ISSUER, label=Phrase("Borrower’s CPF or CNPJ"), type=_COMPANY_HOLDER.type)
+#: A contract's terms and values are those of the party that registers it.
+PARTY = replace(_ISSUER, label=Phrase("Party’s CNPJ"))
+COUNTERPARTY = replace(_HOLDER, label=Phrase("Counterparty’s CPF or CNPJ"))
+
+_OF_CREDIT = [BORROWER if each is _ISSUER else each for each in _OWN_FIELDS]
+_OF_CONTRACTS = [each if each in (IDENTIFIER, _ISSUER) else replace(each, required=False) for each in _OWN_FIELDS]
+_REDEMPTION = [each for each in _OWN_FIELDS if each.name.startswith("early_redemption")]
+
+_BY_NAME = {each.name: each for each in (*TERMS_FIELDS, *_OWN_FIELDS, _HOLDER, KIND)}
 _MANUAL_ORDER = """
     kind identifier holder_document holder_nature issuer_document issue_date face_value maturity_date index percentage
     rate day_count early_redemption early_redemption_from early_redemption_yield payment quantity methodology
 """
+#: Those that every asset has.
 FIELDS = {name: _BY_NAME[name] for name in _MANUAL_ORDER.split()}
+FURTHER = {each.name: each for each in FURTHER_FIELDS}
+#: What a file can have.
+ALL_FIELDS = FIELDS | FURTHER | {PACKED.name: PACKED}
+#: What an export has.
+ROW_FIELDS = FIELDS | {name: ALL_FIELDS[name] for name in ("every", "first_payment", "redemption_value", PACKED.name)}
+#: Of an asset's row.
+COLUMNS = (*FIELDS, PACKED.name)
+
 _OF_TERMS, _OF_THE_REST = ([each.name for each in fields] for fields in (TERMS_FIELDS, (*_OWN_FIELDS, _HOLDER)))
+_OF_A_CONTRACT = ("identifier", "holder_document", "holder_nature", "issuer_document")
 _CODES = {
     name: {code.value: code for code in each.type.options}
     for name, each in FIELDS.items()
     if isinstance(each.type, Code)
 }
+_DATES = ("issue_date", "maturity_date", "early_redemption_from")
+_DECIMALS = ("face_value", "percentage", "rate")
+
+
+def kind_in(record: Record) -> Kind | ContractKind | None:
+    kind: Kind | ContractKind | None = read_fields([KIND], record, STRICT)[0].get("kind")
+    return kind
+
+
+def party_fields(kind: Kind | ContractKind | None) -> list[Field]:
+    """What a registration says besides its terms, in the words of that kind."""
+    if isinstance(kind, ContractKind):
+        return [IDENTIFIER, PARTY, COUNTERPARTY]
+    return [IDENTIFIER, BORROWER if kind and kind.is_credit else _ISSUER, _HOLDER, _NATURE, *_REDEMPTION]
+
+
+def term_fields(kind: Kind | ContractKind | None) -> Sequence[Field]:
+    if isinstance(kind, ContractKind):
+        return (KIND, *next(each.terms for each in (Ndf, Option, Swap) if each.kind == kind))
+    return [*(FIELDS[name] for name in _OF_TERMS), *FURTHER_FIELDS]
+
+
+def fields_of(kind: Kind | ContractKind | None) -> dict[str, Field]:
+    """Of a registration's JSON, in the order in which they are shown."""
+    found = {each.name: each for each in (*party_fields(kind), *term_fields(kind))}
+    if isinstance(kind, ContractKind):
+        return {"kind": KIND} | found | {"holder_nature": _NATURE}
+    return FIELDS | found
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,15 +155,49 @@ class Registration:
     holder_document: str
     holder_nature: Nature
     issuer_document: str
-    early_redemption: Answer
+    early_redemption: Answer = Answer.NO
     early_redemption_from: date | None = None
     early_redemption_yield: RedemptionYield | None = None
-    terms: Terms
+    terms: Terms | Contract
+
+    @property
+    def kind(self) -> Kind | ContractKind:
+        return self.terms.kind
+
+    @property
+    def family(self) -> Kind | ContractKind:
+        return self.terms.kind.family if isinstance(self.terms, Terms) else self.terms.kind
+
+    @property
+    def is_contract(self) -> bool:
+        return isinstance(self.terms, Contract)
+
+    @property
+    def debt(self) -> Terms:
+        """The terms, for what cannot be done to a derivative."""
+        if isinstance(self.terms, Contract):
+            raise Conflict("not_for_derivatives", Phrase("This cannot be done to a derivative contract."))
+        return self.terms
+
+    @property
+    def contract(self) -> Contract:
+        if isinstance(self.terms, Terms):
+            raise Conflict("only_for_derivatives", Phrase("This can be done only to a derivative contract."))
+        return self.terms
+
+    @property
+    def issue_value(self) -> Decimal:
+        """A contract has none: its notional is not owed, and may not be in reais."""
+        return self.terms.issue_value if isinstance(self.terms, Terms) else Decimal(0)
+
+    @property
+    def is_perpetual(self) -> bool:
+        return isinstance(self.terms, Terms) and self.terms.is_perpetual
 
     @property
     def identity(self) -> str:
         """Two registrations are of the same asset when this is the same."""
-        return f"{documents.root(self.issuer_document)}/{self.terms.kind.family}/{self.identifier.casefold()}"
+        return f"{documents.root(self.issuer_document)}/{self.family}/{self.identifier.casefold()}"
 
     @property
     def search_text(self) -> str:
@@ -114,43 +207,83 @@ class Registration:
         return replace(self, holder_document=document, holder_nature=Nature.of(document))
 
     def values(self) -> dict[str, Any]:
-        own = vars(self) | vars(self.terms)
+        """Of `FIELDS`."""
+        own = vars(self) | (vars(self.terms) if isinstance(self.terms, Terms) else packing.columns_of(self.terms))
         return {name: own[name] for name in FIELDS}
 
+    @property
+    def further_terms(self) -> dict[str, Any]:
+        """The rest, as JSON."""
+        return write_further(self.terms) if isinstance(self.terms, Terms) else packing.pack_contract(self.terms)
+
     def to_json(self) -> dict[str, Any]:
-        return {name: as_json(value) for name, value in self.values().items()}
+        if isinstance(self.terms, Contract):
+            return {name: as_json(getattr(self, name)) for name in _OF_A_CONTRACT} | derivatives.to_json(self.terms)
+        stored = {name: as_json(value) for name, value in self.values().items()} | write_further(self.terms)
+        return stored | {"maturity_date": None} if self.terms.is_perpetual else stored
 
     @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> Self:
-        return cls.read(stored, STRICT, Methodology(stored["methodology"]))
+    def from_json(cls, stored: Record) -> Self:
+        """Of what `to_json` wrote. Like `from_columns`, it checks nothing again."""
+        if isinstance(_CODES["kind"][stored["kind"]], ContractKind):
+            own = {name: stored[name] for name in _OF_A_CONTRACT} | {"holder_nature": Nature(stored["holder_nature"])}
+            return cls(**own, terms=derivatives.read_contract(stored))
+        row = {**stored, PACKED.name: stored if len(stored) > len(FIELDS) else None}
+        row |= {name: stored[name] and date.fromisoformat(stored[name]) for name in _DATES}
+        row |= {name: Decimal(stored[name]) for name in _DECIMALS}
+        return cls.from_columns(row | {"maturity_date": row["maturity_date"] or LAST_DAY})
 
     @classmethod
-    def from_columns(cls, row: Mapping[str, Any]) -> Self:
-        """Of an asset's row. It was checked when it was written, and a whole portfolio is too many to check again."""
+    def from_columns(cls, row: Record) -> Self:
+        """Of an asset's row. It was checked when it was written, and must open even if a rule has tightened since."""
         registration, terms = object.__new__(cls), object.__new__(Terms)
         for values, names in ((vars(terms), _OF_TERMS), (vars(registration), _OF_THE_REST)):
             for name in names:
                 values[name] = _CODES[name].get(row[name]) if name in _CODES else row[name]
         vars(registration)["terms"] = terms
+        if isinstance(vars(terms)["kind"], ContractKind):
+            vars(registration)["terms"] = packing.contract_of(row)
+        elif further := row.get(PACKED.name):
+            vars(terms).update(read_further(further, STRICT))
         return registration
 
     @classmethod
-    def read(
-        cls, record: Mapping[str, object], notation: Notation | Mapping[str, Notation], methodology: Methodology
-    ) -> Self:
+    def read(cls, record: Record, notation: Notations, methodology: Methodology) -> Self:
         """Raises `Invalid`, with every fault that can be told at once."""
-        values, errors = read_fields(_OWN_FIELDS, record, notation)
-        holder = _COMPANY_HOLDER if values.get("holder_nature") == Nature.COMPANY else _HOLDER
-        holder_values, holder_errors = read_fields([holder], record, notation)
-        values |= holder_values
-        errors |= holder_errors
+        kinds, kind_errors = read_fields([KIND], record, notation)
+        kind = kinds.get("kind")
+        values, errors = _read_parties(record, notation, kind)
         try:
-            values["terms"] = read_terms(record, notation, methodology)
+            values["terms"] = read_any_terms(record, notation, methodology, kind)
         except Invalid as invalid:
             errors |= invalid.errors
-        if errors := dict(_faults(values)) | errors:
-            raise Invalid({name: errors[name] for name in FIELDS if name in errors})
+        if errors := dict(_faults(values)) | errors | kind_errors:
+            raise Invalid({name: errors[name] for name in FIELDS if name in errors} | errors)
         return cls(**values)
+
+
+def read_any_terms(
+    record: Record, notation: Notations, methodology: Methodology, kind: Kind | ContractKind | None = None
+) -> Terms | Contract:
+    if isinstance(kind or kind_in(record), ContractKind):
+        return packing.read_contract(record, notation)
+    return read_terms(*packing.unpack(record, notation), methodology)
+
+
+def _read_parties(
+    record: Record, notation: Notations, kind: Kind | ContractKind | None
+) -> tuple[dict[str, Any], dict[str, Phrase]]:
+    is_contract = isinstance(kind, ContractKind)
+    fields = _OF_CONTRACTS if is_contract else _OF_CREDIT if isinstance(kind, Kind) and kind.is_credit else _OWN_FIELDS
+    values, errors = read_fields(fields, record, notation)
+    holder = _COMPANY_HOLDER if values.get("holder_nature") == Nature.COMPANY else _HOLDER
+    holder_values, holder_errors = read_fields([holder], record, notation)
+    if is_contract and holder_values:
+        values.setdefault("holder_nature", Nature.of(holder_values["holder_document"]))
+    if is_contract and values.setdefault("early_redemption", Answer.NO) == Answer.YES:
+        del values["early_redemption"]
+        errors["early_redemption"] = Phrase("A contract ends early by a termination, not by a redemption.")
+    return values | holder_values, errors | holder_errors
 
 
 def as_json(value: object) -> object:

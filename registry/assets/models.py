@@ -13,10 +13,12 @@ from django.db.models.functions import Left
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from phrases.formats import plain
 from pricing import Terms
+from pricing.derivatives import Contract, ContractKind
 from registry import documents
-from registry.assets.layout import FIELDS, FORMAT_VERSION, Nature, Registration
-from registry.journal.models import Recorded, as_fact
+from registry.assets.layout import COLUMNS, FORMAT_VERSION, Nature, Registration
+from registry.journal.models import Recorded
 from registry.participants.models import Function, Portfolio, Scoped, User
 
 
@@ -36,6 +38,11 @@ class Action(models.TextChoices):
     HANDED_OVER = "asset.handed_over", _("Passed to the creditor")
     PART_HANDED_OVER = "asset.part_handed_over", _("A part passed to the creditor")
     SPLIT_OFF = "asset.split_off", _("Split off by the enforcement of a lien")
+    ASSIGNED = "asset.assigned", _("Assigned outright")
+    PART_ASSIGNED = "asset.part_assigned", _("A part assigned outright")
+    SPLIT_BY_ASSIGNMENT = "asset.split_by_assignment", _("Split off by an outright assignment")
+    TERMINATED_IN_PART = "asset.terminated_in_part", _("Terminated early, in part")
+    TERMINATED = "asset.terminated", _("Terminated early")
 
 
 class AssetQuerySet(Scoped["Asset"]):
@@ -44,6 +51,10 @@ class AssetQuerySet(Scoped["Asset"]):
 
     def active(self) -> Self:
         return self.filter(status=Asset.Status.ACTIVE)
+
+    def debts(self) -> Self:
+        """All but the derivative contracts."""
+        return self.exclude(kind__in=ContractKind)
 
     def unpaid(self) -> Self:
         """Matured, with no payment reported."""
@@ -67,6 +78,7 @@ class Asset(Recorded):
         REDEEMED = "redeemed", _("Redeemed")
         PAID = "paid", _("Paid")
         CANCELLED = "cancelled", _("Cancelled")
+        TERMINATED = "terminated", _("Terminated")
 
     portfolio = models.ForeignKey(Portfolio, models.PROTECT, verbose_name=_("portfolio"), related_name="assets")
     status = models.CharField(_("status"), max_length=20, choices=Status, default=Status.ACTIVE)
@@ -75,7 +87,7 @@ class Asset(Recorded):
     matured = models.BooleanField(default=False, editable=False)
     closed_on = models.DateField(_("closed on"), null=True)
     last_redeemed_on = models.DateField(_("last redeemed in part on"), null=True)
-    #: Enforcement can split an asset. Its parts share the identifier, and each has its own holder and liens.
+    #: Enforcement or assignment can split an asset. Its parts share the identifier; each has its own holder and liens.
     part = models.PositiveIntegerField(_("part"), default=1)
     origin = models.ForeignKey("self", models.PROTECT, verbose_name=_("split from"), related_name="parts", null=True)
 
@@ -98,6 +110,8 @@ class Asset(Recorded):
     early_redemption = models.CharField(_("early redemption"), max_length=1)
     early_redemption_from = models.DateField(_("redeemable from"), null=True)
     early_redemption_yield = models.CharField(_("yield if redeemed early"), max_length=10, blank=True)
+    #: See `packing`, also for what the columns above hold of a derivative contract.
+    further_terms = models.JSONField(_("further terms"), default=dict, db_default={})
 
     # Derived from the terms, for the database to index, sum and search.
     identity = models.TextField(editable=False)
@@ -145,19 +159,31 @@ class Asset(Recorded):
     def columns_of(registration: Registration) -> dict[str, object]:
         return registration.values() | {
             "early_redemption_yield": registration.early_redemption_yield or "",
+            "further_terms": registration.further_terms,
             "identity": registration.identity,
             "identifier_key": registration.identifier.casefold(),
-            "issue_value": registration.terms.issue_value,
+            "issue_value": registration.issue_value,
             "search_text": registration.search_text,
         }
 
     @cached_property
     def registration(self) -> Registration:
-        return Registration.from_json({name: as_fact(getattr(self, name)) for name in FIELDS})
+        row = {name: getattr(self, name) for name in COLUMNS}
+        # The database pads them with zeros, which a working would show.
+        trimmed = {name: Decimal(plain(value)) for name, value in row.items() if isinstance(value, Decimal)}
+        return Registration.from_columns(row | trimmed)
 
     @property
-    def terms(self) -> Terms:
+    def terms(self) -> Terms | Contract:
         return self.registration.terms
+
+    @property
+    def is_contract(self) -> bool:
+        return self.kind in tuple(ContractKind)
+
+    @property
+    def is_transferable(self) -> bool:
+        return isinstance(self.terms, Terms) and self.terms.kind.is_transferable
 
     @property
     def is_active(self) -> bool:

@@ -1,10 +1,13 @@
 """What the record has against a registration whose terms are sound (manual, §4.2.3)."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from django.utils import timezone
 
 from phrases import Invalid, Phrase, Problem
+from pricing import Kind
+from pricing.derivatives import Contract
 from registry.assets.layout import Registration
 from registry.assets.models import Asset
 from registry.documents import punctuated, root
@@ -30,18 +33,23 @@ def objections(
     def objection(each: Registration) -> Problem | None:
         is_same = instead_of is not None and each.identity == instead_of.identity
         # First, so that nobody can take or probe another bank's identifiers.
-        if not is_same and root(each.issuer_document) not in issuers:
+        if not is_same and not may_register(each, issuers):
+            if _is_credit(each):
+                message = Phrase("%(agent)s may register only credit notes that it holds.", agent=portfolio.agent.name)
+                return Invalid({"holder_document": message}, "issuer_not_allowed")
             message = Phrase(
                 "%(agent)s may not register assets issued by %(issuer)s. Only the operator can list another issuer.",
                 agent=portfolio.agent.name,
                 issuer=punctuated(each.issuer_document),
             )
             return Invalid({"issuer_document": message}, "issuer_not_allowed")
-        if root(each.holder_document) in barred:
+        if bars_holders(each) and root(each.holder_document) in barred:
             message = Phrase("The holder of a CDB or RDB cannot be a financial institution, or be in liquidation.")
             return Invalid({"holder_document": message}, "holder_not_eligible")
         if each.terms.issue_date > today:
             return Invalid({"issue_date": Phrase("An asset cannot be registered before it is issued.")}, "not_issued")
+        if problem := _of_its_kind(each, today):
+            return problem
         if each.identity in taken:
             return already_registered(each)
         taken.add(each.identity)
@@ -50,10 +58,36 @@ def objections(
     return [objection(each) for each in registrations]
 
 
+def _is_credit(registration: Registration) -> bool:
+    return isinstance(registration.kind, Kind) and registration.kind.is_credit
+
+
+def may_register(registration: Registration, issuers: set[str]) -> bool:
+    """The bank is the issuer of most kinds, and the holder of a credit note."""
+    is_lender = _is_credit(registration) and root(registration.holder_document) in issuers
+    return is_lender or root(registration.issuer_document) in issuers
+
+
+def bars_holders(registration: Registration) -> bool:
+    return registration.family in (Kind.CDB, Kind.RDB)
+
+
+def _of_its_kind(each: Registration, today: date) -> Problem | None:
+    if (each.is_contract or _is_credit(each)) and root(each.holder_document) == root(each.issuer_document):
+        return Invalid({"holder_document": Phrase("The two parties cannot be the same person.")}, "same_parties")
+    if isinstance(contract := each.terms, Contract):
+        if not contract.remaining(contract.maturity_date):
+            return Invalid({"terminations": Phrase("These leave nothing. Report the last one as a termination.")})
+        for name, rows in (("terminations", contract.terminations), ("fixings", contract.fixings)):
+            if any(row.date > today for row in rows):
+                return Invalid({name: Phrase("This date has not come yet.")})
+    return None
+
+
 def already_registered(registration: Registration) -> Conflict:
     message = Phrase(
         "This issuer’s %(kind)s “%(identifier)s” already has an active registration.",
-        kind=registration.terms.kind.family.value,
+        kind=registration.family.value,
         identifier=registration.identifier,
     )
     return Conflict("already_registered", message, {"identifier": message})
@@ -61,7 +95,7 @@ def already_registered(registration: Registration) -> Conflict:
 
 def require_active(asset: Asset) -> None:
     if not asset.is_active:
-        raise Conflict("asset_closed", Phrase("This asset has been redeemed, paid or cancelled."))
+        raise Conflict("asset_closed", Phrase("This asset has been redeemed, paid, terminated or cancelled."))
 
 
 def issuer_roots(agent: Participant) -> set[str]:

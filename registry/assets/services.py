@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
+from typing import NamedTuple
 from uuid import UUID
 
 from django.db import IntegrityError, transaction
@@ -21,6 +22,18 @@ from registry.participants.models import Portfolio, User
 
 _ONE_REGISTRATION = "one_active_registration"
 _CHUNK = 1000
+
+
+class Way(NamedTuple):
+    """What the journal says when an asset passes to another holder: of all of it, of a part, and of the new record."""
+
+    whole: Action
+    part: Action
+    split: Action
+
+
+BY_ENFORCEMENT = Way(Action.HANDED_OVER, Action.PART_HANDED_OVER, Action.SPLIT_OFF)
+BY_ASSIGNMENT = Way(Action.ASSIGNED, Action.PART_ASSIGNED, Action.SPLIT_BY_ASSIGNMENT)
 
 
 def register(
@@ -67,7 +80,7 @@ def restate(asset: Asset, registration: Registration, event: Event, **more: obje
 
 
 def reduce(asset: Asset, amount: Decimal, event: Event, **more: object) -> None:
-    rest = asset.terms.portion(asset.issue_value - amount)
+    rest = asset.registration.debt.portion(asset.issue_value - amount)
     restate(asset, replace(asset.registration, terms=rest), event, **more)
 
 
@@ -75,11 +88,11 @@ def close(asset: Asset, status: Asset.Status, on: date, event: Event) -> None:
     journal.change(asset, event, status=status, closed_on=on)
 
 
-def hand_over(asset: Asset, amount: Decimal, holder_document: str, act: Act) -> None:
+def hand_over(asset: Asset, amount: Decimal, holder_document: str, act: Act, way: Way = BY_ENFORCEMENT) -> None:
     """Pass that much of the issue value to another holder. Less than all of it becomes a part, with its own record."""
     taken = asset.registration.held_by(holder_document)
     if amount == asset.issue_value:
-        restate(asset, taken, act.event(Action.HANDED_OVER))
+        restate(asset, taken, act.event(way.whole))
         return
     # Two parts of one asset can be split at the same time, each under its own row's lock.
     locks.hold(f"parts of {asset.identity}")
@@ -89,10 +102,10 @@ def hand_over(asset: Asset, amount: Decimal, holder_document: str, act: Act) -> 
         registered_at=act.at,
         origin=asset,
         part=family.aggregate(last=Max("part"))["last"] + 1,
-        **Asset.columns_of(replace(taken, terms=asset.terms.portion(amount))),
+        **Asset.columns_of(replace(taken, terms=taken.debt.portion(amount))),
     )
-    reduce(asset, amount, act.event(Action.PART_HANDED_OVER))
-    journal.create(part, act.event(Action.SPLIT_OFF))
+    reduce(asset, amount, act.event(way.part))
+    journal.create(part, act.event(way.split))
 
 
 def mark_matured() -> None:

@@ -6,7 +6,7 @@ from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 
 from registry.assessments.models import Assessment
-from registry.assets.export import TERMS_COLUMNS
+from registry.assets.export import FURTHER_COLUMNS, TERMS_COLUMNS
 from registry.assets.filters import AssetFilters
 from registry.assets.models import Asset, AssetQuerySet
 from registry.kit.http import user_of
@@ -36,6 +36,7 @@ class AssetList(ListScreen):
         _("Status"): lambda asset: asset.get_status_display(),
         _("Encumbered"): lambda asset: asset.encumbered,
         _("Registered at"): lambda asset: asset.registered_at,
+        **FURTHER_COLUMNS,
     }
 
     def rows(self) -> AssetQuerySet:

@@ -2,24 +2,23 @@
 
 from collections.abc import Collection, Mapping
 from datetime import date
+from decimal import Decimal
 from enum import StrEnum
 from typing import Any
 
+import pricing.words
 from phrases import Phrase
 from phrases.formats import day, money, number
-from pricing import DayCount, Index, Kind, Payment, Terms
+from pricing import Terms, derivatives
+from pricing.derivatives import Contract, ContractKind, OnUnderlying, Swap
+from pricing.terms.help import HELP
+from registry.assets import layout
 from registry.assets.layout import FIELDS, Answer, Nature, RedemptionYield, Registration
-from registry.documents import punctuated
-from registry.words import Change, changes
+from registry.assets.packing import PACKED
+from registry.words import Change, changes, shown
 from tabular.fields import Code, Field
 
 _LABELS: dict[StrEnum, Phrase] = {
-    Kind.CDBS: Phrase("Subordinated CDB"),
-    Kind.CDBV: Phrase("Linked CDB"),
-    Index.PRE: Phrase("Fixed rate (PRE)"),
-    DayCount.BUSINESS_252: Phrase("252 business days (252E)"),
-    DayCount.CALENDAR_360: Phrase("360 calendar days (360E)"),
-    Payment.FINAL: Phrase("All at maturity (Final)"),
     Nature.PERSON: Phrase("Individual (PF)"),
     Nature.COMPANY: Phrase("Company (PJ)"),
     Answer.YES: Phrase("Possible"),
@@ -30,31 +29,48 @@ _LABELS: dict[StrEnum, Phrase] = {
 
 
 def label(code: StrEnum) -> str:
-    if hasattr(code, "label"):
-        return str(code.label)
-    return "Selic" if code == Index.SELIC else str(_LABELS.get(code, code))
+    return str(getattr(code, "label", None) or _LABELS.get(code, code))
 
 
-def remuneration(terms: Terms) -> str:
-    """Such as "110% of DI + 1.5% a year"."""
-    yearly = Phrase("%(rate)s%% a year", rate=number(abs(terms.rate), 0))
-    if not terms.is_floating:
-        return f"−{yearly}" if terms.rate < 0 else str(yearly)
-    floating = Phrase("%(share)s%% of %(index)s", share=number(terms.percentage, 0), index=label(terms.index))
-    return f"{floating} {'−' if terms.rate < 0 else '+'} {yearly}" if terms.rate else str(floating)
+def remuneration(terms: Terms | Contract) -> str:
+    """Such as "110% of DI + 1.5% a year"; or what a contract is on."""
+    if isinstance(terms, Terms):
+        return pricing.words.remuneration(terms)
+    if isinstance(terms, Swap):
+        return " × ".join(str(derivatives.describe_leg(leg)) for leg in terms.legs)
+    assert isinstance(terms, OnUnderlying)
+    return f"{terms.underlying} · {terms.side.label}"
 
 
 def principal(terms: Terms) -> str:
     return money(terms.face_value) if terms.quantity == 1 else f"{number(terms.quantity)} × {money(terms.face_value)}"
 
 
-def sentence(registration: Registration) -> str:
-    terms = registration.terms
+def has_a_rate(terms: Terms) -> bool:
+    """Rather than a stated final amount, or no interest at all."""
+    return terms.payment.bears_interest and not (terms.redemption_value or terms.repurchase_price)
+
+
+def notional(contract: Contract) -> str:
+    """What remains of it."""
+    left: Decimal = contract.remaining(contract.maturity_date)
+    return f"{number(left, 2)} {contract.underlying}" if isinstance(contract, OnUnderlying) else money(left)
+
+
+def holder_label(registration: Registration) -> Phrase:
+    return Phrase("Counterparty") if registration.is_contract else Phrase("Holder")
+
+
+def describe(terms: Terms | Contract) -> str:
+    if isinstance(terms, Contract):
+        return f"{terms.kind.label}. {derivatives.describe(terms)}"
+    if not terms.is_plain:
+        return pricing.describe(terms)
     if terms.day_count.counts_business_days:
         basis = Phrase("%(year)s business days", year=terms.day_count.year)
     else:
         basis = Phrase("%(year)s calendar days", year=terms.day_count.year)
-    main = Phrase(
+    plain = Phrase(
         "%(kind)s of %(principal)s at %(remuneration)s (%(basis)s), issued on %(issue)s and paid on %(maturity)s.",
         kind=label(terms.kind),
         principal=principal(terms),
@@ -63,6 +79,13 @@ def sentence(registration: Registration) -> str:
         issue=terms.issue_date,
         maturity=terms.maturity_date,
     )
+    return str(plain)
+
+
+def sentence(registration: Registration) -> str:
+    main = describe(registration.terms)
+    if registration.is_contract:
+        return main
     start = registration.early_redemption_from
     if start is None:
         redemption = Phrase("No early redemption.")
@@ -75,19 +98,14 @@ def sentence(registration: Registration) -> str:
 
 def particulars(registration: Registration, without: Collection[str] = ()) -> list[tuple[Phrase, object]]:
     """Each field that is filled in, with its label."""
-    terms = registration.terms
-    shown = registration.values() | {
-        "holder_document": punctuated(registration.holder_document),
-        "issuer_document": punctuated(registration.issuer_document),
-        "face_value": money(terms.face_value),
-        "percentage": f"{number(terms.percentage, 2)}%",
-        "rate": Phrase("%(rate)s%% a year", rate=number(terms.rate, 4)),
-    }
-    return [
-        (FIELDS[name].label, label(value) if isinstance(value, StrEnum) else value)
-        for name, value in shown.items()
-        if value is not None and name not in without
-    ]
+    stored, fields, terms = registration.to_json(), layout.fields_of(registration.kind), registration.terms
+    texts: dict[str, object] = {name: shown(field, stored.get(name)) for name, field in fields.items()}
+    texts |= {name: label(value) for name, value in vars(registration).items() if isinstance(value, StrEnum)}
+    if isinstance(terms, Terms):
+        texts["percentage"] = f"{number(terms.percentage, 2)}%"
+        texts["rate"] = has_a_rate(terms) and Phrase("%(rate)s%% a year", rate=number(terms.rate, 4))
+        texts["maturity_date"] = texts["maturity_date"] or Phrase("Perpetual")
+    return [(field.label, texts[name]) for name, field in fields.items() if texts[name] and name not in without]
 
 
 def asset_changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[Change]:
@@ -95,15 +113,28 @@ def asset_changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[C
     if not before:
         return []
     dates = (date.fromisoformat(after[name]) for name in ("last_redeemed_on", "closed_on") if after.get(name))
-    return [*changes(FIELDS.values(), before, after), *(Change(Phrase("Date"), None, day(each)) for each in dates)]
+    return [
+        *changes(FIELDS.values(), before, after),
+        *_further_changes(before.get(PACKED.name, {}), after.get(PACKED.name, {})),
+        *(Change(Phrase("Date"), None, day(each)) for each in dates),
+    ]
 
 
-HINTS = {
+def _further_changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[Change]:
+    # An entry has only the columns that changed, so the kind is told by a term that it alone requires.
+    marks = {"legs": ContractKind.SWAP, "right": ContractKind.OPTION, "side": ContractKind.NDF}
+    kinds = (next((kind for name, kind in marks.items() if name in each), None) for each in (before, after))
+    was, now = (layout.term_fields(kind) for kind in kinds)
+    old, new = (
+        {each.label: shown(each, side.get(each.name)) for each in own} for own, side in ((was, before), (now, after))
+    )
+    found = (Change(name, old.get(name, ""), new.get(name, "")) for name in old | new)
+    return [each for each in found if each.before != each.after]
+
+
+HINTS = HELP | {
     "identifier": Phrase("The asset’s code in the issuer’s own system."),
-    "face_value": Phrase("In reais, for one unit."),
-    "percentage": Phrase("110 is 110 percent of the index."),
-    "rate": Phrase("Percent a year: the fixed rate, or the spread."),
-    "methodology": Phrase("CERC takes one more daily DI rate than the market does."),
+    PACKED.name: Phrase("A JSON object, for tables and for the terms of a derivative."),
 }
 
 
@@ -115,4 +146,4 @@ def column_guide() -> list[tuple[str, str]]:
         parts = [f"{field.label}.", codes, HINTS.get(field.name), None if field.required else Phrase("Optional.")]
         return " ".join(str(part) for part in parts if part)
 
-    return [(each.heading, about(each)) for each in FIELDS.values()]
+    return [(each.heading, about(each)) for each in layout.ROW_FIELDS.values()]

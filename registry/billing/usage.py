@@ -38,6 +38,7 @@ _OF_RECORD: dict[Service, tuple[OfAsset | OfLien, ...]] = {
     Service.UPDATE: (
         *(OfAsset.CORRECTED, OfAsset.INHERITED, OfAsset.REDEEMED, OfAsset.REDEEMED_IN_PART),
         *(OfAsset.PAID, OfAsset.CANCELLED, OfAsset.MOVED, OfLien.AMENDED),
+        *(OfAsset.ASSIGNED, OfAsset.PART_ASSIGNED, OfAsset.TERMINATED, OfAsset.TERMINATED_IN_PART),
     ),
 }
 #: By the journal's action. Only what took effect is here: no request, no failure, and no side effect of another step.

@@ -48,7 +48,7 @@ def _stage(
     ):
         staged[number].findings = warnings_in(findings) or None
         staged[number].data = sound[number].to_json()
-        staged[number].amount = sound[number].terms.issue_value
+        staged[number].amount = sound[number].issue_value
         staged[number].failure = objection.to_json() if objection else None
     return list(staged.values())
 

@@ -38,6 +38,8 @@ def as_typed(field: Field, stored: object) -> str:
     """A stored value as this reader would type it, and as it reads back the same."""
     if stored in (None, ""):
         return ""
+    if isinstance(stored, bool):
+        return "S" if stored else ""
     match field.type:
         case Document():
             return punctuated(str(stored))

@@ -6,8 +6,9 @@ from django.db.models import Sum
 
 from phrases import Phrase
 from phrases.formats import Money
-from registry.assets.models import Asset
+from registry.assets.models import Action, Asset
 from registry.errors import Conflict, Forbidden
+from registry.journal.models import Entry
 from registry.liens.models import Lien
 from registry.participants.models import User
 
@@ -20,6 +21,13 @@ def in_force(asset: Asset) -> list[Lien]:
 def free_amount(asset: Asset) -> Decimal:
     taken: Decimal = asset.liens.active().aggregate(total=Sum("amount", default=0))["total"]
     return max(asset.issue_value - taken, Decimal(0))
+
+
+def was_enforced(asset: Asset) -> bool:
+    """Whether a creditor holds it, by enforcement."""
+    if asset.origin_id and Entry.objects.filter(subject_id=asset.pk, revision=1, action=Action.SPLIT_OFF).exists():
+        return True
+    return asset.liens.filter(status=Lien.Status.ENFORCED, creditor_document=asset.holder_document).exists()
 
 
 def require_free(asset: Asset, amount: Decimal) -> None:

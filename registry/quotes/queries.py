@@ -19,7 +19,7 @@ from registry.quotes.models import CorporateEvent, Fixing, Quote
 
 def contract_of(asset: Asset) -> Contract | None:
     """None for an asset that is not a derivative."""
-    return getattr(asset, "contract", None)
+    return asset.terms if isinstance(asset.terms, Contract) else None
 
 
 def market_for(asset_id: UUID, contract: Contract) -> Market:

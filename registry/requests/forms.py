@@ -1,61 +1,59 @@
-from collections.abc import Mapping
 from typing import Any
 
-from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from phrases import Invalid
-from pricing import DayCount, Kind, Methodology, Payment
-from registry.assets import words
-from registry.assets.layout import FIELDS, Answer, Registration
+from pricing import Kind, Methodology
+from registry.assets import layout
+from registry.assets.layout import Registration
 from registry.documents import punctuated
 from registry.kit.forms import RegisteringForm, add_problem
-from registry.kit.layouts import widget_for
+from registry.kit.layouts import LayoutForm
+from registry.kit.terms import TermsForm
 from tabular.cells import typed
 
-_INITIAL = {
-    "kind": Kind.CDB,
-    "percentage": "100",
-    "quantity": "1",
-    "day_count": DayCount.BUSINESS_252,
-    "payment": Payment.FINAL,
-    "early_redemption": Answer.NO,
-}
 
-
-def _blank(name: str) -> Any:
-    """The empty choice, where the form does not open with one made."""
-    return None if name in _INITIAL else _("The portfolio’s") if name == "methodology" else _("Choose…")
-
-
-def read_draft(terms: Mapping[str, object]) -> Registration:
-    """Terms that have no portfolio yet, under the methodology that restricts them least."""
-    return Registration.read(terms, typed(), Methodology.CSDBR)
-
-
-class RegistrationForm(RegisteringForm):
-    """Its fields are the layout's, and pass as text to the one reader that files and the API use too."""
-
+class RegistrationForm(TermsForm, RegisteringForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        for name, field in FIELDS.items():
-            self.fields[name] = forms.CharField(
-                label=str(field.label),
-                required=False,
-                initial=_INITIAL.get(name),
-                help_text=str(words.HINTS.get(name, "")),
-                widget=widget_for(field, _blank(name)),
-            )
+        self.fields["portfolio"].widget.attrs["hx-post"] = ""
         self.fields["issuer_document"].widget.attrs["list"] = "issuers"
-        agents = {each.agent for each in self.portfolios}
-        self.issuers = [(each.document, each.name) for each in agents]
-        if len(agents) == 1:
-            self.fields["issuer_document"].initial = punctuated(agents.pop().document)
 
-    def clean(self) -> None:
+    def prepare(self) -> None:
+        chosen = [each for each in self.portfolios if str(each.pk) == self.typed.get("portfolio")] or self.portfolios
+        if len(methodologies := {each.methodology for each in chosen}) == 1:
+            self.methodology = Methodology(methodologies.pop())
+        self.issuers = {(each.agent.document, each.agent.name) for each in self.portfolios}
+        if not self.is_bound and len(banks := {each.agent.document for each in chosen}) == 1:
+            self._fill_in(punctuated(banks.pop()))
+
+    def _fill_in(self, bank: str) -> None:
+        """The agent is the issuer of most kinds, and the holder of a credit note."""
+        kind = layout.kind_in(self.typed)
+        own, other = "issuer_document", "holder_document"
+        if isinstance(kind, Kind) and kind.is_credit:
+            own, other = other, own
+        if self.typed.get(own):
+            return
+        self.typed[own] = bank
+        if self.typed.get(other) == bank:
+            self.typed |= {other: "", "holder_nature": ""}
+        if own == "holder_document":
+            self.typed["holder_nature"] = layout.Nature.COMPANY
+
+    def clean(self) -> dict[str, Any]:
         # The service will not be called, but the user should still hear of every fault at once.
         if "portfolio" in self.errors:
             try:
-                read_draft(self.cleaned_data)
+                Registration.read(self.record, typed(), self.methodology)
             except Invalid as invalid:
                 add_problem(self, invalid)
+        return super().clean()
+
+
+class CorrectionForm(TermsForm, LayoutForm):
+    unnamed_methodology = _("As it is")
+
+    def __init__(self, *args: Any, methodology: Methodology, **kwargs: Any) -> None:
+        self.methodology = methodology
+        super().__init__(*args, **kwargs)

@@ -1,5 +1,6 @@
 """Updates of a registered asset (manual, §4.3). The caller has locked the asset, and checked who is asking."""
 
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -7,6 +8,7 @@ from django.utils import timezone
 
 from phrases import Invalid, Phrase
 from phrases.formats import Money
+from pricing.derivatives import Termination, with_termination
 from registry.assets import rules
 from registry.assets import services as assets
 from registry.assets.layout import Registration
@@ -39,11 +41,38 @@ def redeem_early(asset: Asset, amount: Decimal, on: date, act: Act) -> None:
     require_free(asset, amount)
     if amount == asset.issue_value:
         assets.close(asset, Asset.Status.REDEEMED, on, act.event(Action.REDEEMED))
-    elif asset.quantity > 1 and amount % asset.face_value:
-        message = Phrase("Redeem whole units: a multiple of %(value)s.", value=Money(asset.face_value))
-        raise Invalid({"amount": message})
     else:
+        _require_whole_units(asset, amount)
         assets.reduce(asset, amount, act.event(Action.REDEEMED_IN_PART), last_redeemed_on=on)
+
+
+def _require_whole_units(asset: Asset, amount: Decimal) -> None:
+    if asset.quantity > 1 and amount % asset.face_value:
+        message = Phrase("Give whole units: a multiple of %(value)s.", value=Money(asset.face_value))
+        raise Invalid({"amount": message})
+
+
+def assign(asset: Asset, amount: Decimal, holder_document: str, act: Act) -> None:
+    """Only what is free passes, so the liens stay with the holder who gave them."""
+    if asset.maturity_date <= timezone.localdate(act.at):
+        message = Phrase("This asset matured on %(date)s. Report its payment instead.", date=asset.maturity_date)
+        raise Conflict("asset_matured", message)
+    require_free(asset, amount)
+    _require_whole_units(asset, amount)
+    assigned = asset.registration.held_by(holder_document)
+    if problem := rules.objections(asset.portfolio, [assigned], instead_of=asset.registration)[0]:
+        raise problem
+    assets.hand_over(asset, amount, holder_document, act, assets.BY_ASSIGNMENT)
+
+
+def terminate(asset: Asset, termination: Termination, act: Act) -> None:
+    contract = with_termination(asset.registration.contract, termination)
+    after = replace(asset.registration, terms=contract)
+    if contract.remaining(termination.date):
+        assets.restate(asset, after, act.event(Action.TERMINATED_IN_PART), last_redeemed_on=termination.date)
+    else:
+        ending = {"status": Asset.Status.TERMINATED, "closed_on": termination.date}
+        assets.restate(asset, after, act.event(Action.TERMINATED), **ending)
 
 
 def pay(asset: Asset, on: date, act: Act) -> None:

@@ -8,12 +8,11 @@ from django.core.files.base import ContentFile
 
 from lastro.demo.quotes import SHARE, load_quotes
 from pricing import MissingRate, derivatives
-from registry.assets.models import Asset
 from registry.journal.verification import verify
 from registry.quotes import queries, services
 from registry.quotes.models import CorporateEvent, Fixing, Quote
 from tabular.cells import STRICT
-from tests.world import api_of, browser_of, refused
+from tests.world import BANK, COMPANY, api_of, browser_of, refused
 
 FRIDAY = date(2026, 2, 27)
 DATES = {"issue_date": "2026-01-05", "maturity_date": "2026-07-01", "side": "BUY", "notional": "100"}
@@ -101,9 +100,10 @@ def test_a_file_is_taken_whole_or_not_at_all_and_its_export_reads_back(world):
     assert [api.post("/api/v1/corporate-events/", each).status_code for each in sent] == [400, 201, 200, 409]
 
 
-def test_a_fixing_values_its_contract_alone(world, monkeypatch):
-    own, other, deposit = (world.asset(identifier=name) for name in ("N-1", "N-2", "A-1"))
-    monkeypatch.setattr(Asset, "contract", property(lambda each: None if each == deposit else NDF), raising=False)
+def test_a_fixing_values_its_contract_alone(world):
+    terms = derivatives.to_json(NDF) | {"issuer_document": BANK, "holder_document": COMPANY}
+    own, other = (world.submit(terms | {"identifier": name}, world.agent).asset for name in ("N-1", "N-2"))
+    deposit = world.asset()
     give(world.operator, underlying="EUR", value="6.2")
     fixing = {"underlying": "EUR", "value": "6.5"}
     with refused("not_found"):

@@ -1,11 +1,13 @@
 """Describes a layout's fields for the OpenAPI schema. The services, not these serializers, read them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from rest_framework import serializers
 
 from phrases.formats import plain
+from pricing import cells, derivatives
+from registry.words import columns_in
 from tabular.dates import Day
 from tabular.fields import Code, Field
 from tabular.numbers import Number
@@ -17,11 +19,16 @@ def described(fields: Iterable[Field], *, all_optional: bool = False) -> dict[st
 
 def _described(field: Field, *, required: bool) -> Any:
     options: dict[str, Any] = {
-        "required": required,
+        # A derivative's term may be required only beside another.
+        "required": required and not getattr(field, "when", ()),
         "allow_null": not field.required,
         "help_text": field.label.template,
     }
+    if columns := columns_in(field):
+        return serializers.ListField(child=_row(field.name, columns)(), **options)
     match field.type:
+        case cells.Flag() | derivatives.Flag():
+            return serializers.BooleanField(**options)
         case Code(codes):
             return serializers.ChoiceField(getattr(codes, "choices", None) or [each.value for each in codes], **options)
         case Day():
@@ -32,6 +39,17 @@ def _described(field: Field, *, required: bool) -> Any:
             return serializers.DecimalField(len(str(limit - 1)) + places, places, **options)
         case _:
             return serializers.CharField(**options)
+
+
+_ROWS: dict[str, type[serializers.Serializer[Any]]] = {}
+
+
+def _row(table: str, columns: Sequence[Field]) -> type[serializers.Serializer[Any]]:
+    """One class for each shape of row, since the schema tells components apart by their class."""
+    name = "".join(each.title() for each in table.split("_")) + ("" if table != "terminations" else str(len(columns)))
+    if name not in _ROWS:
+        _ROWS[name] = type(f"{name}RowSerializer", (serializers.Serializer,), described(columns))
+    return _ROWS[name]
 
 
 class Amount(serializers.DecimalField):

@@ -24,6 +24,8 @@ register.filter("money", formats.money)
 register.filter("document", documents.punctuated)
 register.filter("in_words", words.sentence)
 register.filter("remuneration", words.remuneration)
+register.filter("holder_label", words.holder_label)
+register.filter("notional", words.notional)
 register.filter("particulars", words.particulars)
 register.filter("label", words.label)
 

@@ -6,12 +6,13 @@ from drf_spectacular.utils import PolymorphicProxySerializer, inline_serializer
 from rest_framework import serializers
 
 from phrases import Phrase
-from registry.assets.api import TermsSerializer
+from registry.assets.api import CONTRACT_TERMS, TermsSerializer
 from registry.kit.api.layouts import described
-from registry.requests.commands import ON_A_LIEN, Type
+from registry.requests.commands import ON_A_LIEN, UPDATES, Type
+from registry.requests.commands.assignment import Assignment
 from registry.requests.commands.base import Command
 from registry.requests.commands.liens import Constitution
-from registry.requests.commands.updates import UPDATES, Correction
+from registry.requests.commands.updates import Correction
 
 MAX_SELECTION = 1000
 
@@ -83,7 +84,9 @@ ANY_REQUEST = PolymorphicProxySerializer(
     "NewRequest",
     [
         _body("Registration", Type.REGISTER, TermsSerializer()),
+        *(_body(f"{kind.title()}Registration", Type.REGISTER, terms()) for kind, terms in CONTRACT_TERMS.items()),
         _body_of(Constitution, Type.LIEN),
+        _body_of(Assignment, Type.ASSIGNMENT),
         *(_body_of(command, kind) for kind, command in ON_A_LIEN.items()),
         *(_body_of(command, Type.UPDATE, reason=_only(reason)) for reason, command in UPDATES.items()),
     ],

@@ -11,7 +11,8 @@ from rest_framework.response import Response
 from phrases import Phrase
 from registry.assessments.findings import Result
 from registry.assessments.models import Assessment
-from registry.assets.layout import FIELDS
+from registry.assets.layout import fields_of
+from registry.assets.packing import PACKED
 from registry.kit.http import user_of
 from registry.requests.commands.base import Command
 from registry.requests.models import Request
@@ -106,11 +107,10 @@ class MadeRequestSerializer(RequestSerializer):
         fields = [*RequestSerializer.Meta.fields, "warnings"]
 
     def get_warnings(self, request: Request) -> list[str]:
-        known = (
-            {*FIELDS}
-            if request.is_registration
-            else {"reason", "revision", *(each.name for each in request.command.FIELDS)}
-        )
+        if request.is_registration:
+            known = {*fields_of(request.registration.kind), "early_redemption", PACKED.name}
+        else:
+            known = {"reason", "revision", *request.command.known_names}
         unknown = ", ".join(quoted(name) for name in self.context["sent"] if name not in known)
         return [str(Phrase("These fields were ignored: %(fields)s.", fields=unknown))] if unknown else []
 

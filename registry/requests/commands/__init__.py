@@ -5,10 +5,8 @@ from collections.abc import Mapping
 from django.db.models import TextChoices
 from django.utils.translation import gettext_lazy as _
 
-from phrases import Phrase
 from registry import inputs
-from registry.errors import Conflict
-from registry.requests.commands import liens, updates
+from registry.requests.commands import assignment, liens, termination, updates
 from registry.requests.commands.base import Command
 
 
@@ -29,18 +27,15 @@ ON_A_LIEN: dict[str, type[Command]] = {
     Type.ENFORCEMENT: liens.Enforcement,
 }
 
+UPDATES = updates.UPDATES | {updates.Reason.EARLY_TERMINATION: termination.EarlyTermination}
+
 
 def class_for(kind: str, record: Mapping[str, object]) -> type[Command]:
     match kind:
         case Type.LIEN:
             return liens.Constitution
         case Type.UPDATE:
-            return updates.UPDATES[inputs.read_all([updates.REASON], record)["reason"]]
+            return UPDATES[inputs.read_all([updates.REASON], record)["reason"]]
         case Type.ASSIGNMENT:
-            # The manual lists it (§4.2.2), and then bars it for every kind that the registry holds (§4.2.3).
-            message = Phrase(
-                "A CDB or RDB cannot be assigned outright, only pledged or assigned in trust. It changes holder by "
-                "succession, a court order, enforcement or a correction."
-            )
-            raise Conflict("assignment_not_allowed", message)
+            return assignment.Assignment
     return ON_A_LIEN[kind]

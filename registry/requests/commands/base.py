@@ -8,12 +8,13 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 from phrases import Invalid, Phrase
 from pricing import Terms
+from pricing.derivatives import Contract
 from registry import inputs, words
 from registry.assets.layout import Registration, as_json
 from registry.assets.models import Asset
 from registry.journal.services import Act
 from registry.liens.models import Lien, Order
-from registry.liens.rules import free_amount
+from registry.liens.rules import free_amount, was_enforced
 from registry.participants.models import Function, User
 from registry.updates.settlement import Settlement
 from registry.words import Change
@@ -44,6 +45,8 @@ class Basis:
     liens: list[list[str]]
     #: Whether a creditor holds it, by enforcement.
     was_enforced: bool
+    #: Its id. A request from before derivatives has none, and needs none.
+    asset: str = ""
 
     @classmethod
     def of(cls, target: Target) -> Self:
@@ -55,8 +58,8 @@ class Basis:
             lien={name: as_json(value) for name, value in lien.terms.items()} if lien else {},
             rank=lien.rank if lien else None,
             liens=[list(each) for each in asset.liens.active().order_by("priority").values_list("kind", "seal")],
-            was_enforced=bool(asset.origin_id)
-            or asset.liens.filter(status=Lien.Status.ENFORCED, creditor_document=asset.holder_document).exists(),
+            was_enforced=was_enforced(asset),
+            asset=str(asset.pk),
         )
 
     def to_json(self) -> dict[str, Any]:
@@ -68,7 +71,7 @@ class Basis:
 
     @property
     def issue_value(self) -> Decimal:
-        return self.registration.terms.issue_value
+        return self.registration.issue_value
 
 
 class Command(ABC):
@@ -89,6 +92,10 @@ class Command(ABC):
     def read(self, record: Mapping[str, object], notation: Notation) -> dict[str, Any]:
         """What was given, with the defaults filled in. Reading the result again gives the same."""
         return inputs.read_all(self.FIELDS, record, notation)
+
+    @property
+    def known_names(self) -> set[str]:
+        return {each.name for each in self.FIELDS}
 
     def to_json(self) -> dict[str, Any]:
         return {name: int(value) if name == "rank" else as_json(value) for name, value in self.values.items()}
@@ -141,13 +148,13 @@ class Command(ABC):
         return words.facts(self.FIELDS, self.to_json())
 
     @property
-    def terms_after(self) -> Terms | None:
+    def terms_after(self) -> Terms | Contract | None:
         """Of what the asset's record then holds. None if it leaves the portfolio."""
         return self.basis.registration.terms
 
     def _what_is_left(self) -> Terms | None:
         rest = self.basis.issue_value - self.amount
-        return self.basis.registration.terms.portion(rest) if rest else None
+        return self.basis.registration.debt.portion(rest) if rest else None
 
     @property
     def settlement(self) -> Settlement | None:

@@ -43,7 +43,7 @@ class Constitution(Command):
     FUNCTION = Function.LIEN
 
     def read(self, record: Mapping[str, object], notation: Notation) -> dict[str, Any]:
-        values = {"amount": self.basis.issue_value} | super().read(record, notation)
+        values = {"amount": self.basis.registration.debt.issue_value} | super().read(record, notation)
         self.is_order = values["kind"] in ORDERS
         if self.is_order:
             if values["amount"] > self.basis.issue_value:
@@ -203,7 +203,7 @@ class Enforcement(Reduction):
 
     @property
     def terms_after(self) -> Terms:
-        return self._what_is_left() or self.basis.registration.terms
+        return self._what_is_left() or self.basis.registration.debt
 
     @property
     def title(self) -> str:

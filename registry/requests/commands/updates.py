@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, ClassVar
+from uuid import UUID
 
 from django.db.models import TextChoices
 from django.utils import timezone
@@ -14,6 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from phrases import Invalid, Phrase
 from phrases.formats import Money, money
 from pricing import Methodology, Terms
+from pricing.derivatives import Contract, ContractKind
 from registry import inputs, words
 from registry.assets import layout
 from registry.assets.layout import RedemptionYield, Registration
@@ -25,7 +27,7 @@ from registry.participants.access import require_standing
 from registry.participants.models import Function, Portfolio, User
 from registry.requests.commands.base import Basis, Command, Faults, Target
 from registry.updates import services as updates
-from registry.updates.settlement import Settlement, settlement
+from registry.updates.settlement import Settlement, contract_settlement, settlement
 from registry.words import Change
 from tabular.cells import STRICT, Notation
 from tabular.dates import Day
@@ -40,6 +42,7 @@ class Reason(TextChoices):
     PAYMENT = "payment", _("Payment at maturity")
     CANCELLATION = "cancellation", _("Cancellation")
     MOVE = "move", _("Move to another portfolio")
+    EARLY_TERMINATION = "early_termination", _("Early termination")
 
 
 class Ground(TextChoices):
@@ -52,7 +55,7 @@ class Ground(TextChoices):
 
 REASON = inputs.required("reason", Phrase("Reason"), Code(Reason))
 NOTE = inputs.optional("note", Phrase("Note"), inputs.Paragraph())
-_DATE = inputs.optional("date", Phrase("Date"), Day())
+DATE = inputs.optional("date", Phrase("Date"), Day())
 AGREED_YIELD = (
     replace(layout.FIELDS["percentage"], label=Phrase("Agreed percentage of the index")),
     replace(layout.FIELDS["rate"], label=Phrase("Agreed rate")),
@@ -60,7 +63,7 @@ AGREED_YIELD = (
 )
 
 
-def _closing(status: Asset.Status) -> Change:
+def closing(status: Asset.Status) -> Change:
     return Change(Phrase("Status"), str(Asset.Status.ACTIVE.label), str(status.label))
 
 
@@ -92,15 +95,30 @@ class Correction(Rewriting):
     """Any of the terms. One that is left out stays as it is."""
 
     REASON = Reason.CORRECTION
-    FIELDS = (*layout.FIELDS.values(), NOTE)
+    FIELDS = (*layout.FIELDS.values(), *layout.FURTHER.values(), NOTE)
 
     def read(self, record: Mapping[str, object], notation: Notation) -> dict[str, Any]:
-        before = self.basis.terms
-        given = {name: record[name] for name in before if name in record}
-        notations = {name: notation if name in given else STRICT for name in before}
-        self.after = Registration.read(before | given, notations, Methodology(before["methodology"]))
-        self.corrected = {name: value for name, value in self.after.to_json().items() if value != before[name]}
+        before, was = self.basis.terms, self.basis.registration
+        kind = layout.kind_in(record) or was.kind
+        if isinstance(kind, ContractKind) != was.is_contract:
+            raise Invalid({"kind": Phrase("A debt and a derivative share no terms. Cancel this, and register anew.")})
+        self.layout = layout.fields_of(was.kind) | layout.fields_of(kind)
+        given = {name: record[name] for name in self.layout if name in record}
+        # Of a contract, the nature is not asked: it follows the document.
+        kept = {name: value for name, value in before.items() if name != "holder_nature" or not was.is_contract}
+        notations = notation if was.is_contract else dict.fromkeys(kept, STRICT) | dict.fromkeys(given, notation)
+        self.after = Registration.read(kept | given, notations, Methodology(was.values()["methodology"]))
+        after = dict.fromkeys(before) | self.after.to_json()
+        self.corrected = {name: value for name, value in after.items() if value != before.get(name)}
         return self.corrected | inputs.read_all([NOTE], record)
+
+    @property
+    def known_names(self) -> set[str]:
+        return {*self.layout, NOTE.name}
+
+    @property
+    def facts(self) -> list[tuple[Phrase, str]]:
+        return words.facts([*self.layout.values(), NOTE], self.to_json())
 
     def faults(self, today: date) -> Faults:
         if not self.corrected:
@@ -110,7 +128,7 @@ class Correction(Rewriting):
         updates.correct(target.asset, self.after, act)
 
     @property
-    def terms_after(self) -> Terms:
+    def terms_after(self) -> Terms | Contract:
         return self.after.terms
 
     @property
@@ -118,7 +136,7 @@ class Correction(Rewriting):
         return Phrase("Corrects the terms.")
 
     def changes(self, viewer: User) -> list[Change]:
-        return words.changes(layout.FIELDS.values(), self.basis.terms, self.corrected)
+        return words.changes(self.layout.values(), self.basis.terms, self.corrected)
 
 
 class HolderChange(Rewriting):
@@ -172,10 +190,10 @@ class Payout(Update):
 
 class EarlyRedemption(Payout):
     REASON = Reason.EARLY_REDEMPTION
-    FIELDS = (inputs.optional("amount", Phrase("Issue value redeemed"), inputs.AMOUNT), _DATE, *AGREED_YIELD, NOTE)
+    FIELDS = (inputs.optional("amount", Phrase("Issue value redeemed"), inputs.AMOUNT), DATE, *AGREED_YIELD, NOTE)
 
     def read(self, record: Mapping[str, object], notation: Notation) -> dict[str, Any]:
-        return {"amount": self.basis.issue_value} | super().read(record, notation)
+        return {"amount": self.basis.registration.debt.issue_value} | super().read(record, notation)
 
     def faults(self, today: date) -> Faults:
         yield from super().faults(today)
@@ -195,7 +213,7 @@ class EarlyRedemption(Payout):
 
     def _terms(self) -> Terms:
         agreed = {name: self.values[name] for name in ("percentage", "rate") if name in self.values}
-        return replace(self.basis.registration.terms.portion(self.amount), **agreed)
+        return replace(self.basis.registration.debt.portion(self.amount), **agreed)
 
     def apply(self, target: Target, act: Act) -> None:
         updates.redeem_early(target.asset, self.amount, self.values["date"], act)
@@ -215,12 +233,12 @@ class EarlyRedemption(Payout):
     def changes(self, viewer: User) -> list[Change]:
         if rest := self.basis.issue_value - self.amount:
             return [Change(Phrase("Issue value"), money(self.basis.issue_value), money(rest))]
-        return [_closing(Asset.Status.REDEEMED)]
+        return [closing(Asset.Status.REDEEMED)]
 
 
 class Payment(Payout):
     REASON = Reason.PAYMENT
-    FIELDS = (_DATE, NOTE)
+    FIELDS = (DATE, NOTE)
 
     def apply(self, target: Target, act: Act) -> None:
         updates.pay(target.asset, self.values["date"], act)
@@ -228,6 +246,8 @@ class Payment(Payout):
     @property
     def settlement(self) -> Settlement:
         terms = self.basis.registration.terms
+        if isinstance(terms, Contract):
+            return contract_settlement(UUID(self.basis.asset), terms, terms.maturity_date)
         return settlement(terms, terms.maturity_date)
 
     @property
@@ -235,7 +255,7 @@ class Payment(Payout):
         return Phrase("Reports that the asset was paid on %(date)s.", date=self.values["date"])
 
     def changes(self, viewer: User) -> list[Change]:
-        return [_closing(Asset.Status.PAID)]
+        return [closing(Asset.Status.PAID)]
 
 
 class Cancellation(Rewriting):
@@ -252,7 +272,7 @@ class Cancellation(Rewriting):
         return Phrase("Cancels the registration.")
 
     def changes(self, viewer: User) -> list[Change]:
-        return [_closing(Asset.Status.CANCELLED)]
+        return [closing(Asset.Status.CANCELLED)]
 
 
 class Move(Update):
@@ -298,4 +318,6 @@ class Move(Update):
         ]
 
 
-UPDATES = {each.REASON: each for each in (Correction, HolderChange, EarlyRedemption, Payment, Cancellation, Move)}
+UPDATES: dict[Reason, type[Update]] = {
+    each.REASON: each for each in (Correction, HolderChange, EarlyRedemption, Payment, Cancellation, Move)
+}

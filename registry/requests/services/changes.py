@@ -72,7 +72,7 @@ def holdings(user: User, holder_document: object) -> AssetQuerySet:
     """The active assets of a CPF or CNPJ that the user could block."""
     require_role(user, Role.AGENT, Role.OPERATOR)
     document = inputs.read("holder_document", holder_document, documents.A_CPF_OR_CNPJ)
-    return Asset.objects.visible_to(user).active().held_by(document)
+    return Asset.objects.visible_to(user).active().debts().held_by(document)
 
 
 @transaction.atomic

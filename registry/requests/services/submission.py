@@ -68,7 +68,7 @@ def submit(
             assessment=assessment,
             data=assessment.data,
             identifier=registration.identifier,
-            amount=registration.terms.issue_value,
+            amount=registration.issue_value,
             search_text=registration.search_text,
             requester=by.participant,
             requested_by=by,

@@ -117,11 +117,13 @@ class Ask(ServiceForm[LayoutForm]):
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         return self.preview() if "preview" in request.GET else super().post(request, *args, **kwargs)
 
+    def typed_so_far(self) -> dict[str, Any]:
+        return {name: self.request.POST.get(name, "") for name in self.get_form().fields}
+
     def preview(self) -> HttpResponse:
         subject, context = self.subjects[0], dict[str, Any]()
-        typed = {name: self.request.POST.get(name, "") for name in self.get_form().fields}
         try:
-            data = self.data_for(subject, typed)
+            data = self.data_for(subject, self.typed_so_far())
             context["command"] = rehearse(
                 by=self.user, kind=self.kind, subject_id=subject.pk, data=data, channel=Request.Channel.FORM
             )

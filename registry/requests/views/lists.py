@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from registry.assessments.findings import Result
-from registry.assets.export import TERMS_COLUMNS
+from registry.assets.export import FURTHER_COLUMNS, TERMS_COLUMNS
 from registry.assets.models import Asset
 from registry.disputes.models import Dispute
 from registry.imports.models import Import
@@ -24,6 +24,7 @@ from registry.requests.models import Request, RequestQuerySet
 
 #: How long a refusal or a failure stays on the first page.
 SETBACK_DAYS = 7
+SETBACKS_SHOWN = 5
 
 
 class RequestList(ListScreen):
@@ -51,7 +52,9 @@ class RequestList(ListScreen):
         _("Deadline"): lambda each: each.deadline,
         _("Decided at"): lambda each: each.decided_at,
         _("Reason"): lambda each: each.explanation,
-    } | TERMS_COLUMNS
+        **TERMS_COLUMNS,
+        **FURTHER_COLUMNS,
+    }
 
     def rows(self) -> RequestQuerySet:
         return Request.objects.with_parties()
@@ -105,8 +108,8 @@ class Inbox(RequestList):
             .order_by("logged_at"),
             "unpaid": Asset.objects.visible_to(self.user).unpaid().count(),
             "drafts": Import.objects.visible_to(self.user).filter(status=Import.Status.READY).order_by("uploaded_at"),
-            "setbacks": setbacks.order_by("-decided_at")[:5],
-            "setback_count": setbacks.count(),
+            "setbacks": (latest := setbacks.order_by("-decided_at")[:SETBACKS_SHOWN]),
+            "setback_count": len(latest) if len(latest) < SETBACKS_SHOWN else setbacks.count(),
         }
 
 

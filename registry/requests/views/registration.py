@@ -1,5 +1,4 @@
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from typing import Any
 
 from django.contrib import messages
@@ -9,20 +8,18 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from phrases import Invalid
-from registry.assets.export import cell
-from registry.assets.layout import FIELDS
+from registry.assets.drafts import Draft
 from registry.kit.forms import ServiceForm
-from registry.kit.layouts import as_typed
+from registry.kit.http import user_of
+from registry.kit.terms import Redrawn, as_answers
 from registry.participants.models import Role
-from registry.requests.forms import RegistrationForm, read_draft
+from registry.requests.forms import RegistrationForm
 from registry.requests.models import Request
 from registry.requests.services.submission import request_registration
 from registry.requests.views.asking import whereabouts
-from tabular.writing import retyped
 
 
-class Register(ServiceForm[RegistrationForm]):
+class Register(Redrawn, ServiceForm[RegistrationForm]):
     template_name = "requests/register.html"
     form_class = RegistrationForm
     roles = (Role.AGENT, Role.PROVIDER)
@@ -34,11 +31,11 @@ class Register(ServiceForm[RegistrationForm]):
     def get_initial(self) -> dict[str, Any]:
         """From an earlier request, to correct a refused one or to make its like."""
         if "pk" not in self.kwargs:
-            terms = {name: as_typed(FIELDS[name], value) for name, value in self.prefill.items()}
-            return terms | ({"portfolio": self.request.GET["portfolio"]} if "portfolio" in self.request.GET else {})
+            query = self.request.GET
+            return {name: query[name] for name in ("portfolio", "kind") if name in query} | as_answers(self.prefill)
         earlier = Request.objects.filter(type=Request.Type.REGISTER).get_for(self.user, self.kwargs["pk"])
-        terms = {name: retyped(cell(earlier.registration, name)) for name in FIELDS}
-        if earlier.data["methodology"] == earlier.portfolio.methodology:
+        terms = as_answers(earlier.data)
+        if terms.get("methodology") == earlier.portfolio.methodology:
             terms["methodology"] = ""
         if earlier.asset_id:
             terms["identifier"] = ""
@@ -62,8 +59,6 @@ class Register(ServiceForm[RegistrationForm]):
 
 @require_POST
 def preview(request: HttpRequest) -> HttpResponse:
-    """What has been typed so far, in words. It reads nothing from the record."""
-    registration = None
-    with suppress(Invalid):
-        registration = read_draft(request.POST.dict())
-    return render(request, "requests/register.html#preview", {"registration": registration})
+    """What has been typed so far: in words, and as a schedule."""
+    form = RegistrationForm(request.POST, user=user_of(request))
+    return render(request, "requests/register.html#preview", {"draft": Draft(form.record, form.methodology)})

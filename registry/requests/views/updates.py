@@ -8,13 +8,17 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from phrases import Invalid, Phrase
-from registry.assets import words
+from pricing import Methodology
 from registry.assets.layout import RedemptionYield
 from registry.assets.models import Asset
 from registry.kit.layouts import LayoutForm
+from registry.kit.terms import Redrawn, as_answers
 from registry.participants.models import Portfolio
-from registry.requests.commands import Type
-from registry.requests.commands.updates import AGREED_YIELD, UPDATES, Reason
+from registry.requests.commands import UPDATES, Type
+from registry.requests.commands.assignment import Assignment
+from registry.requests.commands.termination import termination_fields
+from registry.requests.commands.updates import AGREED_YIELD, NOTE, Reason
+from registry.requests.forms import CorrectionForm
 from registry.requests.views.asking import Ask
 from tabular.fields import Field
 
@@ -33,24 +37,36 @@ class Update(Ask):
         return {**typed, "reason": self.reason}
 
 
-class Correct(Update):
+class Correct(Update, Redrawn):
+    template_name = "requests/correct.html"
+    form_class = CorrectionForm
     reason = Reason.CORRECTION
     heading = _("Correct the terms")
     effect = _("For a mistake in the registration. The earlier terms stay in the asset’s history.")
     needed = ("note",)
-    hints = words.HINTS
 
-    def present(self) -> Mapping[str, object]:
+    def layout(self) -> Sequence[Field]:
+        return [NOTE]
+
+    def get_form_kwargs(self) -> dict[str, Any]:
         asset: Asset = self.only
-        return asset.registration.to_json()
+        stored = asset.registration.to_json() | dict(self.prefill)
+        initial = self.request.POST.dict() if self.is_redrawing else as_answers(stored)
+        return super().get_form_kwargs() | {"initial": initial, "methodology": Methodology(asset.methodology)}
+
+    def typed_so_far(self) -> dict[str, Any]:
+        form: Any = self.get_form()
+        return {**form.record, "note": self.request.POST.get("note", "")}
+
+    def data_for(self, subject: Asset, typed: Mapping[str, Any]) -> dict[str, Any]:
+        """What the form no longer asks for is cleared."""
+        return dict.fromkeys(subject.registration.to_json()) | super().data_for(subject, typed)
 
 
 class ChangeHolder(Update):
     reason = Reason.HOLDER_CHANGE
     heading = _("Change the holder")
-    effect = _(
-        "A CDB or RDB cannot be assigned outright. It changes holder only on one of these grounds, or by enforcement."
-    )
+    effect = _("For a change that is no sale. A CDB or RDB changes holder only on these grounds, or by enforcement.")
     needed = ("note",)
     hints = {"note": _("The probate, the case or the mistake.")}
 
@@ -69,10 +85,38 @@ class Redeem(Update):
         asset: Asset = self.only
         if asset.early_redemption_yield != RedemptionYield.AGREED:
             return [each for each in super().layout() if each not in AGREED_YIELD]
-        return [each for each in super().layout() if each.name != "percentage" or asset.terms.is_floating]
+        return [each for each in super().layout() if each.name != "percentage" or asset.registration.debt.is_floating]
 
     def present(self) -> Mapping[str, object]:
         return {"amount": self.only.free or None, **super().present()}
+
+
+class Terminate(Update):
+    reason = Reason.EARLY_TERMINATION
+    heading = _("Report an early termination")
+    effect = _("What is terminated is settled, and leaves the contract. This cannot be undone.")
+
+    def layout(self) -> Sequence[Field]:
+        asset: Asset = self.only
+        return [*termination_fields(asset.registration.contract.kind), NOTE]
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return super().get_form_kwargs() | {
+            "hints": {each.name: getattr(each, "help", "") or "" for each in self.layout()}
+        }
+
+
+class Assign(Ask):
+    kind = Type.ASSIGNMENT
+    heading = _("Assign outright")
+    effect = _("It passes to the new holder for good, without recourse. Only the free part can. This cannot be undone.")
+    needed = ("amount",)
+
+    def layout(self) -> Sequence[Field]:
+        return Assignment.FIELDS
+
+    def present(self) -> Mapping[str, object]:
+        return {"amount": self.only.free or None}
 
 
 class Pay(Update):

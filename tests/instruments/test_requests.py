@@ -1,0 +1,106 @@
+"""The life of the kinds beyond CDB and RDB: who registers them, and what can then be asked of them."""
+
+from decimal import Decimal
+
+from certificates import issuing
+from registry.assets.models import Asset
+from registry.journal.verification import verify
+from registry.requests.services.changes import holdings
+from tests.instruments.cases import CASES, CCB, LF, NDF, STEPPED, SWAP, register
+from tests.world import BANK, COMPANY, OTHER_PERSON, RIVAL, api_of, browser_of, fresh, refused
+
+
+def test_every_shape_is_requested_authorized_and_read_back_by_api(world):
+    provider, agent, pages = api_of(world.provider), api_of(world.agent), browser_of(world.agent)
+    body = {"type": "register", "portfolio": str(world.portfolio.pk)}
+    made = [provider.post("/api/v1/requests/", body | {"data": case}).json() for case in CASES]
+    assert [(each.get("status"), each.get("warnings")) for each in made] == [("pending", [])] * len(CASES)
+    assert "Receives 100% of DI" in pages.get("/requests/pending/", headers={"accept-language": "en"}).text
+    for case, request in zip(CASES, made, strict=True):
+        asset = agent.post(f"/api/v1/requests/{request['id']}/authorize/").json()["asset"]
+        found = agent.get(f"/api/v1/assets/{asset}/").json()
+        assert {name: found[name] for name in request["data"]} == request["data"]
+        assert (found["kind"], found["maturity_date"]) == (case["kind"], case["maturity_date"])
+    assert verify().faults == []
+
+
+def test_a_credit_note_is_registered_by_the_bank_that_holds_it(world):
+    with refused("issuer_not_allowed", "holder_document"):
+        register(world, CCB, holder_document=RIVAL)
+    with refused("same_parties"):
+        register(world, CCB, issuer_document=BANK)
+    assessment = register(world, CCB).assessment
+    assert {"issuer.borrower", "holder.unrestricted", "guarantee.uncovered"} <= set(assessment.findings)
+    assert assessment.result == "pass"
+
+
+def test_only_the_free_part_is_assigned_and_the_lien_stays_with_its_giver(world):
+    asset = register(world, LF).asset
+    lien = world.pledge(asset, amount="100000", creditor_document=COMPANY).lien
+    with refused("not_enough_free"):
+        world.ask("assignment", asset, holder_document=OTHER_PERSON)
+    with refused("invalid", "amount"):
+        world.ask("assignment", asset, holder_document=OTHER_PERSON, amount="60000")
+    world.ask("assignment", asset, holder_document=OTHER_PERSON, amount="50000", contract="C-9")
+
+    parts = Asset.objects.order_by("part").values_list("part", "holder_document", "quantity")
+    assert list(parts) == [(1, RIVAL, 3), (2, OTHER_PERSON, 1)]
+    assert fresh(lien).asset == asset
+    part = Asset.objects.get(part=2)
+    assert part.terms.every.count == 6
+    # Nobody enforced anything, so silence can still authorize an update of the part.
+    assert world.update(part, "cancellation", world.provider).deadline is not None
+    history = issuing.issue(by=world.agent, asset_id=asset.pk).statement["asset_history"]
+    assert "2ª parcela, de R$\xa050.000,00" in history[-1][1]
+
+
+def test_a_providers_assignment_waits_and_fails_if_a_lien_came_first(world):
+    asset = register(world, CCB).asset
+    request = world.ask("assignment", asset, world.provider, holder_document=RIVAL)
+    lien = world.pledge(asset, amount="1").lien
+    assert world.authorize(request).problem.code == "not_enough_free"
+    world.release(lien)
+    world.ask("assignment", asset, holder_document=RIVAL)
+    assert (fresh(asset).holder_document, Asset.objects.count()) == (RIVAL, 1)
+
+
+def test_a_correction_changes_and_clears_further_terms(world):
+    asset = register(world, STEPPED).asset
+    request = world.update(asset, "correction", steps=[{"start": "2026-06-05", "percentage": "120"}])
+    assert [str(each) for each in fresh(request).command.changes(world.agent)] == [
+        "Rate steps: from 2026-06-05 (Percentage: 115%) to 2026-06-05 (Percentage: 120%)"
+    ]
+    pending = world.update(asset, "correction", world.provider, steps=None)
+    world.authorize(pending)
+    assert fresh(asset).further_terms == {}
+    with refused("invalid", "kind"):
+        world.update(asset, "correction", kind="NDF")
+
+
+def test_a_contract_is_terminated_in_parts_until_nothing_remains(world):
+    asset = register(world, NDF).asset
+    first = world.update(asset, "early_termination", amount="400", forward="5.325")
+    # 400 × (5.325 − 5.125), with no discount.
+    assert first.command.settlement.gross == Decimal("80.00")
+    with refused("invalid", "amount"):
+        world.update(asset, "early_termination", amount="600.01", forward="5")
+    with refused("invalid", "date"):
+        world.update(asset, "early_termination", date="2026-03-03", forward="5")
+    last = world.authorize(world.update(asset, "early_termination", world.provider, forward="5.025"))
+    assert (last.command.settlement.gross, fresh(asset).status) == (Decimal("-60.00"), "terminated")
+    assert verify().faults == []
+
+
+def test_what_needs_an_issue_value_is_refused_for_a_contract(world, asset):
+    swap = register(world, SWAP).asset
+    for attempt in (world.pledge, world.order, lambda each: world.update(each, "early_redemption")):
+        with refused("not_for_derivatives"):
+            attempt(swap)
+    with refused("assignment_not_allowed"):
+        world.ask("assignment", swap, holder_document=RIVAL)
+    with refused("only_for_derivatives"):
+        world.update(asset, "early_termination")
+    assert not holdings(world.agent, COMPANY).exists()
+
+    world.update(swap, "correction", holder_document=OTHER_PERSON, notional="5000")
+    assert (fresh(swap).holder_nature, fresh(swap).face_value, len(fresh(swap).terms.legs)) == ("PF", 5000, 2)
