@@ -58,6 +58,7 @@ INSTALLED_APPS = [
     "registry.apps.Hours",
     "registry.apps.Market",
     "registry.attachments",
+    "registry.parts",
     "registry.apps.Assets",
     "registry.apps.Liens",
     "registry.quotes",

@@ -1,30 +1,19 @@
 """Long work on one record, which a killed worker must not lose and a second must not repeat."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 from uuid import UUID
 
+from django.db import transaction
 from django.db.models import QuerySet
 from django_q.tasks import async_task
 
 from phrases import Phrase, Problem
 from registry import locks
+from registry.parts import services as parts
 
 #: Work that kills its worker would otherwise be tried for ever, and django-q2 keeps no count of that.
 MAX_ATTEMPTS = 3
-
-
-@contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    """Such work keeps millions of objects alive. Walking them for cycles would take a fifth of its time."""
-    usual = gc.get_threshold()
-    gc.set_threshold(1_000_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
 
 
 def advance(
@@ -32,16 +21,20 @@ def advance(
 ) -> None:
     """Take steps while the record is in progress. Only a job changes it meanwhile, and the claim admits one."""
     kind, this = in_progress.model._meta.model_name, in_progress.filter(pk=pk)
-    with locks.claim(f"{kind} {pk}") as claimed, _collecting_seldom():
+    with locks.claim(f"{kind} {pk}") as claimed, parts.collecting_seldom():
         while claimed and (record := this.first()):
-            this.update(attempts=record.attempts + 1)
+            # Only a try that got nowhere counts against it.
+            attempts = 0 if record.attempts and parts.have_advanced(pk) else record.attempts
+            this.update(attempts=attempts + 1)
             try:
-                if record.attempts >= MAX_ATTEMPTS:
+                if attempts >= MAX_ATTEMPTS:
                     message = Phrase("The work kept being interrupted, and nothing came of it. Try again.")
                     raise Problem(f"{kind}_interrupted", message)
                 step(record)
             except Problem as problem:
-                fail(this.get(), problem)
+                with transaction.atomic():
+                    fail(this.get(), problem)
+                    parts.discard(pk)
 
 
 def resume(in_progress: QuerySet[Any], job: str) -> None:

@@ -1,0 +1,135 @@
+"""Splits a step of a large job into parts that any cluster can take, and that outlive a crash.
+
+The job stages its parts, queues helpers, and works through the parts itself. So it needs no helper to finish, and
+never waits for a place in the queue. Each part is done and stored in one transaction, under its row's lock: one whose
+worker dies is simply free again.
+"""
+
+import gc
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from time import monotonic
+from typing import Any, Generic, Self, TypeVar
+from uuid import UUID
+
+import psycopg
+from django.db import connection, transaction
+from django.db.models import Count, F, Q
+from django_q.tasks import async_task
+
+from phrases import Problem
+from registry.parts.models import Part, Split
+from registry.parts.packing import pack, unpack
+
+W = TypeVar("W", bound=Callable[[Any], Any])
+
+MOST_HELPERS = 8
+#: After this long a helper goes to the back of the queue, so that a small job does not wait for a large one.
+_TURN_SECONDS = 10
+
+
+@contextmanager
+def collecting_seldom() -> Iterator[None]:
+    """Large jobs keep millions of objects alive. Walking them for cycles would take a fifth of the time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(1_000_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+class Parts(Generic[W]):
+    def __init__(self, split: Split) -> None:
+        self._split = split
+        self._waiting = split.parts.filter(result=None).order_by("number")
+
+    @classmethod
+    def of(cls, job: UUID, step: str, plan: Callable[[], tuple[W, Iterable[object]]]) -> Self:
+        """As an earlier try left them, or else by `plan`: the work, and what it is to be called with for each part."""
+        if split := Split.objects.filter(job=job, step=step).first():
+            return cls(split)
+        work, givens = plan()
+        with transaction.atomic():
+            split, number = Split.objects.create(job=job, step=step, work=pack(work)), 0
+            for number, given in enumerate(givens):
+                _execute(
+                    "INSERT INTO parts_part (split_id, number, given) VALUES (%s, %s, %b)",
+                    split.pk,
+                    number,
+                    pack(given),
+                )
+            for _ in range(min(number, MOST_HELPERS)):
+                _call_for_help(split.pk)
+        return cls(split)
+
+    @cached_property
+    def work(self) -> W:
+        work: W = unpack(bytes(self._split.work))
+        return work
+
+    def finish(self, report: Callable[[float], None]) -> None:
+        """Returns when every part is done, by whomever. It raises what the work raises."""
+        count = self._split.parts.count()
+        while self.do_one() or self.do_one(wait=True):
+            report(1 - self._waiting.count() / count)
+
+    @transaction.atomic
+    def do_one(self, *, wait: bool = False) -> bool:
+        """With `wait`, also one that a helper has, should it let go without finishing."""
+        pk = self._waiting.select_for_update(skip_locked=not wait).values_list("pk", flat=True).first()
+        if pk:
+            _execute("UPDATE parts_part SET result = %b WHERE id = %s", pack(self.work(_read("given", pk))), pk)
+        return pk is not None
+
+    def results(self) -> Iterator[Any]:
+        """In the order of the parts, and one at a time."""
+        return (_read("result", pk) for pk in self._split.parts.order_by("number").values_list("pk", flat=True))
+
+    def givens(self) -> Iterator[Any]:
+        return (_read("given", pk) for pk in self._split.parts.order_by("number").values_list("pk", flat=True))
+
+
+def help_with(split_id: UUID) -> None:
+    """The task that any cluster can take."""
+    if not (split := Split.objects.filter(pk=split_id).first()):
+        return
+    parts, stop = Parts[Any](split), monotonic() + _TURN_SECONDS
+    # The job will meet the same problem in that part, and it is for the job to report.
+    with collecting_seldom(), suppress(Problem):
+        while parts.do_one():
+            if monotonic() > stop:
+                _call_for_help(split_id)
+                return
+
+
+def have_advanced(job: UUID) -> bool:
+    """Whether any part has been done since this was last asked."""
+    splits = Split.objects.filter(job=job).annotate(done=Count("parts", filter=Q(parts__result__isnull=False)))
+    advanced = list(splits.filter(done__gt=F("done_before")).values_list("pk", "done"))
+    for pk, done in advanced:
+        Split.objects.filter(pk=pk).update(done_before=done)
+    return bool(advanced)
+
+
+@transaction.atomic(savepoint=False)
+def discard(job: UUID) -> None:
+    """In the transaction that publishes the job's outcome."""
+    Part.objects.filter(split__job=job).delete()
+    Split.objects.filter(job=job).delete()
+
+
+def _call_for_help(split_id: UUID) -> None:
+    async_task("registry.parts.services.help_with", split_id, save=False)
+
+
+def _read(column: str, pk: int) -> Any:
+    return unpack(_execute(f"SELECT {column} FROM parts_part WHERE id = %s", pk)[0][0])
+
+
+def _execute(statement: str, *values: object) -> list[tuple[Any, ...]]:
+    """With bytes as they are. Django's cursors would spell them out in hexadecimal, and parse that."""
+    with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
+        cursor.execute(statement.encode(), values, binary=True)
+        return cursor.fetchall() if cursor.description else []
