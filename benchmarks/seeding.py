@@ -20,6 +20,7 @@ from phrases.formats import SAO_PAULO
 from reconciliation import months
 from registry.assessments.models import Assessment
 from registry.assets.models import Asset
+from registry.dashboard import counters
 from registry.hours.models import Circular
 from registry.journal import bulk
 from registry.journal import services as journal
@@ -52,6 +53,7 @@ def fill(count: int) -> None:
         _write_assets(portfolio, count)
         _write_their_history()
     Backlog.objects.all().delete()
+    counters.recount()
     _execute("VACUUM (FREEZE, ANALYZE)")
 
 

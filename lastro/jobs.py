@@ -24,6 +24,7 @@ EVERY_MINUTE = (
     "registry.imports.jobs.resume",
     "registry.webhooks.jobs.sweep",
     "reconciliation.jobs.resume",
+    "registry.dashboard.counters.merge",
 )
 #: These find work once a day, or after an upload of rates.
 EVERY_QUARTER_HOUR = (

@@ -11,6 +11,7 @@ from django.db.models import Count, QuerySet, Sum
 from django.urls import reverse
 
 from phrases import Phrase
+from registry.dashboard.models import Counter
 from registry.dashboard.periods import Period
 
 #: Of a breakdown with more than this, the largest are shown.
@@ -74,6 +75,7 @@ def headline(code: str, title: Phrase, *figures: Figure) -> Panel:
 
 @dataclass(frozen=True)
 class Source:
+    #: The list's own, or a `Counter` of them.
     rows: QuerySet[Any]
     listing: Listing
     unit: Phrase
@@ -90,13 +92,11 @@ class Source:
 
     def tally(self, *columns: str, **keys: Any) -> Tally:
         """One query, from which several panels can be added up."""
-        measures = {"count": Count("*"), **({"total": self.amount} if self.amount else {})}
-        rows = self.rows.order_by()
-        return (
-            list(rows.values(*columns, **keys).annotate(**measures))
-            if columns or keys
-            else [rows.aggregate(**measures)]
-        )
+        count = Sum("rows", default=0) if issubclass(self.rows.model, Counter) else Count("*")
+        measures, rows = {"count": count, **({"total": self.amount} if self.amount else {})}, self.rows.order_by()
+        if not columns and not keys:
+            return [rows.aggregate(**measures)]
+        return [each for each in rows.values(*columns, **keys).annotate(**measures) if each["count"]]
 
     def figure(self, key: object, label: object, groups: Iterable[Mapping[str, Any]], **filters: object) -> Figure:
         own, query = list(groups), {name: str(value) for name, value in {**self.filters, **filters}.items()}

@@ -1,6 +1,7 @@
 """The rows that a viewer's dashboards are drawn from, each scoped just as its list is."""
 
 from dataclasses import dataclass
+from typing import Any
 from uuid import UUID
 
 from django.db.models import Q, Sum
@@ -8,11 +9,11 @@ from django.db.models import Q, Sum
 from phrases import Phrase
 from registry.assets.models import Asset
 from registry.dashboard.figures import Dated, Listing, Source
+from registry.dashboard.models import Activity, Demand, Intake, Stock
 from registry.dashboard.periods import Period
 from registry.imports.models import Import
-from registry.journal.models import Entry
 from registry.liens.models import Lien
-from registry.participants.models import Portfolio, User
+from registry.participants.models import Portfolio, Scoped, User
 from registry.requests.models import Request
 
 #: What they keep as an issue value is a notional, which is no debt, and may not be in reais.
@@ -27,9 +28,21 @@ class Viewpoint:
 
     @property
     def assets(self) -> Source:
+        return self._assets(Asset.objects.all())
+
+    @property
+    def active_assets(self) -> Source:
+        return self._assets(Stock.objects.all()).where(Q(), status=Asset.Status.ACTIVE)
+
+    @property
+    def assets_registered(self) -> Dated:
+        bounds = ("registered_from", "registered_until")
+        return self._assets(Intake.objects.all()).during(self.period, "registered_at", *bounds)
+
+    def _assets(self, rows: Scoped[Any]) -> Source:
         amount = Sum("issue_value", filter=~Q(kind__in=DERIVATIVES))
         listing = Listing("assets:list", "assets/")
-        return self._narrowed(Source(Asset.objects.visible_to(self.user), listing, Phrase("Assets"), amount))
+        return self._narrowed(Source(rows.visible_to(self.user), listing, Phrase("Assets"), amount))
 
     @property
     def liens(self) -> Source:
@@ -39,12 +52,15 @@ class Viewpoint:
 
     @property
     def requests(self) -> Source:
-        listing = Listing("requests:list", "requests/")
-        return self._narrowed(Source(Request.objects.visible_to(self.user), listing, Phrase("Requests")))
+        return self._requests(Request.objects.all())
 
     @property
     def requests_made(self) -> Dated:
-        return self.requests.during(self.period, "created_at", "made_from", "made_until")
+        return self._requests(Demand.objects.all()).during(self.period, "created_at", "made_from", "made_until")
+
+    def _requests(self, rows: Scoped[Any]) -> Source:
+        listing = Listing("requests:list", "requests/")
+        return self._narrowed(Source(rows.visible_to(self.user), listing, Phrase("Requests")))
 
     @property
     def files(self) -> Source:
@@ -54,7 +70,7 @@ class Viewpoint:
     @property
     def own_entries(self) -> Dated:
         """What the viewer's institution did; for the operator, the whole journal."""
-        source = Source(Entry.objects.all(), Listing("audit", "journal/"), Phrase("Entries"))
+        source = Source(Activity.objects.all(), Listing("audit", "journal/"), Phrase("Entries"))
         if not self.user.works_for_operator:
             here = Q(portfolio_id=None) | Q(portfolio_id__in=Portfolio.objects.visible_to(self.user).values("pk"))
             source = source.where(here & Q(participant_id=self.user.participant_id), author="ours")

@@ -13,7 +13,7 @@ from django_q.models import OrmQ, Task
 from lastro import jobs
 from registry.assets.filters import AssetFilters
 from registry.assets.models import Asset
-from registry.dashboard import chart, health
+from registry.dashboard import chart, counters, health
 from registry.dashboard.boards import BOARDS
 from registry.dashboard.figures import Figure, Panel
 from registry.dashboard.periods import Period
@@ -93,6 +93,21 @@ def test_every_figure_is_the_count_of_the_list_that_it_links_to(busy, role):
             assert len(api.get(figure["api_url"]).json()["results"]) == figure["count"], url
         else:
             assert browser.get(url).context["page"].paginator.count == figure["count"], url
+
+
+def test_merging_the_counts_or_counting_afresh_changes_no_figure(busy):
+    def boards():
+        return [BOARDS[name].panels(Viewpoint(busy.operator, Period.of_days(365))) for name in BOARDS]
+
+    def sizes():
+        return [each.objects.count() for each in counters.COUNTERS]
+
+    as_written, loose = repr(boards()), sum(sizes())
+    counters.merge()
+    merged = sizes()
+    assert (repr(boards()), sum(merged) < loose) == (as_written, True)
+    counters.recount()
+    assert (repr(boards()), sizes()) == (as_written, merged)
 
 
 def test_each_viewer_sees_its_own_figures(busy):

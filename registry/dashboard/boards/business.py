@@ -18,11 +18,11 @@ from registry.valuations.appraisal import LADDER
 
 def panels(view: Viewpoint) -> list[Panel]:
     today = timezone.localdate()
-    new = view.assets.during(view.period, "registered_at", "registered_from", "registered_until")
-    active = view.assets.where(Q(status=Asset.Status.ACTIVE), status=Asset.Status.ACTIVE)
-    held = active.where(Exists(Lien.objects.active().filter(asset=OuterRef("pk"))), liens="encumbered")
+    new, active = view.assets_registered, view.active_assets
+    has_lien = Exists(Lien.objects.active().filter(asset=OuterRef("pk")))
+    held = view.assets.where(Q(has_lien, status=Asset.Status.ACTIVE), status=Asset.Status.ACTIVE, liens="encumbered")
     liens = view.liens.where(Q(status=Lien.Status.ACTIVE), status=Lien.Status.ACTIVE)
-    # One pass over the assets serves every breakdown.
+    # One pass serves every breakdown.
     stock = active.tally("portfolio", "kind", "index", "holder_nature", rung=_rung(today))
     steps, in_force = new.tally_by_step(), liens.tally("kind")
     portfolios = {

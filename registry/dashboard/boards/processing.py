@@ -1,7 +1,7 @@
 from dataclasses import replace
 from datetime import timedelta
 
-from django.db.models import Avg, Case, Count, F, Q, Value, When
+from django.db.models import Case, Q, Sum, Value, When
 from django.utils import timezone
 
 from phrases import Phrase
@@ -10,7 +10,7 @@ from registry.dashboard.figures import Listing, Panel, Source, headline, matchin
 from registry.dashboard.sources import Viewpoint
 from registry.imports.models import Import
 from registry.requests.models import Request
-from registry.requests.outcomes import Outcome, outcome
+from registry.requests.outcomes import Outcome
 from registry.valuations.snapshot import end_of
 
 _UNDER_WAY = (Import.Status.CHECKING, Import.Status.READY, Import.Status.APPLYING)
@@ -52,9 +52,8 @@ def panels(view: Viewpoint) -> list[Panel]:
 
 def _waits(view: Viewpoint) -> Panel:
     made = view.requests_made
-    groups = made.rows.order_by().values(outcome=outcome())
-    tally = list(groups.annotate(count=Count("*"), wait=Avg(F("decided_at") - F("created_at"))))
-    waits = {each["outcome"]: each["wait"] for each in tally}
+    tally = list(made.rows.values("outcome").annotate(count=Sum("rows"), wait=Sum("seconds")).exclude(count=0))
+    waits = {each["outcome"]: timedelta(seconds=float(each["wait"] / each["count"])) for each in tally}
     figures = [
         replace(
             made.figure(each, each.label, matching(tally, outcome=each), outcome=each),
