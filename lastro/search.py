@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -22,6 +23,7 @@ from registry.disputes.views import DisputeList
 from registry.documents import punctuated
 from registry.kit.http import user_of
 from registry.kit.lists import ListScreen
+from registry.kit.pages import COUNTED, count_up_to
 from registry.liens.views import LienList
 from registry.participants.models import Portfolio
 from registry.requests.views.lists import RequestList
@@ -80,14 +82,14 @@ SOURCES = (
 )
 
 
-def find(request: HttpRequest, query: str) -> list[Section]:
+def find(request: HttpRequest, query: str, count: Callable[[QuerySet[Any]], int]) -> list[Section]:
     """Only the sections that have something."""
     # Punctuation alone would match everything.
-    sections = [*_records(request, query), _portfolios(request, query)] if fold(query) else []
+    sections = [*_records(request, query, count), _portfolios(request, query)] if fold(query) else []
     return [each for each in sections if each.total]
 
 
-def _records(request: HttpRequest, query: str) -> Iterator[Section]:
+def _records(request: HttpRequest, query: str, count: Callable[[QuerySet[Any]], int]) -> Iterator[Section]:
     for source in SOURCES:
         screen, detail = source.screen(), f"{source.route.partition(':')[0]}:detail"
         filters = screen.filters({"q": query}, screen.rows().visible_to(user_of(request)), request=request)
@@ -96,7 +98,7 @@ def _records(request: HttpRequest, query: str) -> Iterator[Section]:
             Hit(each.pk, str(each), source.about(each), _status(each), reverse(detail, args=[each.pk]))
             for each in rows[:HITS_SHOWN]
         ]
-        total = len(hits) if len(hits) < HITS_SHOWN else rows.count()
+        total = len(hits) if len(hits) < HITS_SHOWN else count(rows)
         yield Section(source.key, source.label, total, hits, reverse(source.route, query={"q": query}))
 
 
@@ -122,7 +124,8 @@ def _portfolios(request: HttpRequest, query: str) -> Section:
 
 def search(request: HttpRequest) -> HttpResponse:
     query = request.GET.get("q", "").strip()
-    return render(request, "search.html", {"query": query, "found": find(request, query)})
+    found = find(request, query, lambda rows: count_up_to(rows, COUNTED))
+    return render(request, "search.html", {"query": query, "found": found, "counted": COUNTED})
 
 
 class HitSerializer(serializers.Serializer[Any]):
@@ -147,4 +150,5 @@ class Search(APIView):
     @extend_schema(parameters=[OpenApiParameter("q")], responses=FoundSerializer)
     def get(self, request: Call) -> Response:
         """Find an identifier, CPF, CNPJ, name, contract, case or certificate number."""
-        return Response(FoundSerializer({"results": find(request, request.GET.get("q", "")), "next": None}).data)
+        found = find(request, request.GET.get("q", ""), QuerySet.count)
+        return Response(FoundSerializer({"results": found, "next": None}).data)

@@ -12,7 +12,7 @@ from lastro.models import Checkpoint
 from phrases import Phrase
 from registry.kit.forms import ServiceForm
 from registry.kit.http import send, user_of
-from registry.kit.lists import PAGE_SIZE
+from registry.kit.pages import PAGE_SIZE
 from registry.participants.access import require_role
 from registry.participants.models import Role
 

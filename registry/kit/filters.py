@@ -1,6 +1,7 @@
 """Filters that serve a screen's list and its API route alike."""
 
 from collections.abc import Iterable
+from datetime import date, datetime, time
 from typing import Any
 
 import django_filters
@@ -8,14 +9,24 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from phrases.formats import SAO_PAULO
 from registry.kit.forms import DateField
 from registry.kit.http import user_of
 from registry.participants.models import Portfolio
-from tabular.cells import fold
+from registry.searching import containing
 
 
 class DateFilter(django_filters.DateFilter):
     field_class = DateField
+
+    def filter(self, rows: QuerySet[Any], day: date | None) -> QuerySet[Any]:
+        """A column of instants is compared with an instant, and not by its date, so that an index can serve."""
+        edge = {"date__gte": time.min, "date__lte": time.max}.get(self.lookup_expr)
+        if day is None or edge is None:
+            return super().filter(rows, day)  # type: ignore[no-any-return]
+        # Where summer time ended, the day's last hour came twice.
+        instant = datetime.combine(day, edge, SAO_PAULO).replace(fold=edge == time.max)
+        return rows.filter(**{f"{self.field_name}__{self.lookup_expr.removeprefix('date__')}": instant})
 
 
 def choice_filter(label: Any, choices: Iterable[tuple[Any, Any]], **options: Any) -> Any:
@@ -33,7 +44,7 @@ class Filters(django_filters.FilterSet):
 
     def search(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
         for word in text.split():
-            rows = rows.filter(search_text__contains=fold(word))
+            rows = rows.filter(containing(rows.model, word))
         return rows
 
 

@@ -3,8 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
-from django.core.paginator import Paginator
-from django.db.models import F, Model, QuerySet, Sum
+from django.db.models import Count, F, Model, QuerySet, Sum
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
@@ -12,11 +11,10 @@ from django.views import View
 
 from phrases import Phrase, Problem
 from registry.kit.filters import Filters
-from registry.kit.http import download, user_of
+from registry.kit.http import download, is_htmx, user_of
+from registry.kit.pages import Pages
 from registry.participants.models import Scoped, User
 from tabular.writing import XLSX_MAX_ROWS
-
-PAGE_SIZE = 50
 
 #: Each exported column's heading, and how to get its cell from a row.
 Export = Mapping[Any, Callable[[Any], object]]
@@ -53,23 +51,31 @@ class ListScreen(View):
         rows = self._sorted(filters.qs if filters.is_valid() else filters.queryset.none())
         if self.export and "export" in request.GET:
             return self._download(rows, request.GET["export"])
-        page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+        if "tally" in request.GET and is_htmx(request):
+            sums = rows.aggregate(count=Count("*"), **({"total": self.total} if self.total else {}))
+            return render(request, "kit/tally.html", {"sums": sums})
+        pages = Pages(rows, request.GET.get("page", ""))
+        page = pages.get_page(pages.number)
         self.annotate(page)
         context = {
             "filters": filters.form,
             "is_filtered": filters.form.has_changed(),
             "page": page,
-            "total": rows.aggregate(total=self.total)["total"] if self.total else None,
+            "total": rows.aggregate(total=self.total)["total"] if self.total and pages.is_counted else None,
+            "awaits_total": self.total and not pages.is_counted,
             "can_export": bool(self.export),
         }
         return render(request, self.template_name, context | self.context())
 
     def _sorted(self, rows: QuerySet[Model]) -> QuerySet[Model]:
         asked = self.request.GET.get("sort", "")
-        first = []
-        if column := self.sortable.get(asked.removeprefix("-")):
-            first = [F(column).desc(nulls_last=True) if asked.startswith("-") else F(column).asc()]
-        return rows.order_by(*first, *self.ordering, "pk")
+        if not (column := self.sortable.get(asked.removeprefix("-"))):
+            return rows.order_by(*self.ordering, "pk")
+        if not asked.startswith("-"):
+            return rows.order_by(column, *self.ordering, "pk")
+        # Ties are reversed too, and blanks are placed only where there can be any: so one index serves both ways.
+        is_filled = any(each.name == column and not each.null for each in rows.model._meta.fields)
+        return rows.order_by(F(column).asc(nulls_first=None if is_filled else True), *self.ordering, "pk").reverse()
 
     def _download(self, rows: QuerySet[Model], extension: str) -> HttpResponseBase:
         if extension == "xlsx" and rows.count() > XLSX_MAX_ROWS:

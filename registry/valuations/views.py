@@ -15,7 +15,7 @@ from pricing.factors import daily_formula
 from registry.assets.models import Asset
 from registry.kit.forms import DateField
 from registry.kit.http import is_htmx, user_of
-from registry.kit.lists import PAGE_SIZE
+from registry.kit.pages import PAGE_SIZE
 from registry.market.queries import current_market
 from registry.valuations import chart, queries
 
