@@ -1,6 +1,7 @@
-"""One set of settings, fit for production. docs/operation.md lists the variables that it reads."""
+"""One set of settings, fit for production. docs/operation.md, access.md and monitoring.md list its variables."""
 
 import os
+import sys
 import warnings
 from decimal import Decimal
 from pathlib import Path
@@ -9,6 +10,7 @@ from urllib.parse import urlsplit
 import dj_database_url
 import dj_email_url
 import django_stubs_ext
+from django.core.exceptions import ImproperlyConfigured
 
 from lastro import schema
 from phrases.language import LOCALE_DIR
@@ -16,6 +18,14 @@ from phrases.language import LOCALE_DIR
 django_stubs_ext.monkeypatch()
 # pyHanko imports it, and Lastro does not use it.
 warnings.filterwarnings("ignore", "DSA is deprecated")
+
+
+def _choice(variable: str, default: str, *options: str) -> str:
+    """A misspelt value must not switch a protection off."""
+    if (value := (os.environ.get(variable) or default).lower()) not in options:
+        raise ImproperlyConfigured(f"{variable} must be one of: {', '.join(options)}.")
+    return value
+
 
 # A wheel carries templates and static files inside the package; a checkout has them beside it.
 _PACKAGE = Path(__file__).resolve().parent
@@ -26,11 +36,19 @@ DEBUG = os.environ.get("LASTRO_DEBUG") == "1"
 #: Set only by `lastro demo`, whose sign-in page offers the logins in this file.
 DEMO_ACCESS_FILE = os.environ.get("LASTRO_DEMO_ACCESS")
 
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *os.environ.get("LASTRO_ALLOWED_HOSTS", "").split()]
+_LOOPBACK = ("localhost", "127.0.0.1")
+ALLOWED_HOSTS = [*_LOOPBACK, "[::1]", *os.environ.get("LASTRO_ALLOWED_HOSTS", "").split()]
 if (_public := urlsplit(os.environ.get("LASTRO_PUBLIC_URL", ""))).hostname:
     ALLOWED_HOSTS.append(_public.hostname)
     CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"]
-    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
+if _public.scheme == "https":
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    # Lastro does not speak TLS, so a proxy does.
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    # Probes come straight to the port.
+    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^metrics$", "^static/"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 #: For the addresses in certificates and emails. `lastro serve` sets the local one.
 SITE_URL = (os.environ.get("LASTRO_PUBLIC_URL") or os.environ.get("LASTRO_LOCAL_URL", "http://127.0.0.1:8000")).rstrip(
@@ -96,6 +114,8 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "lastro.monitoring.middleware.observe",
+    "lastro.access.policy.content_security",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -105,6 +125,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "lastro.access.sessions.guard",
     "registry.kit.http.ScreenMiddleware",
     "registry.notifications.middleware.dispatch_soon",
     "registry.webhooks.middleware.send_soon",
@@ -141,6 +162,8 @@ WHITENOISE_USE_FINDERS = True
 DATABASES = {
     "default": dj_database_url.config(default="postgresql:///lastro", conn_max_age=60, conn_health_checks=True)
 }
+# A database that is silent should soon be reported as down.
+DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "participants.User"
@@ -154,6 +177,20 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 SESSION_COOKIE_AGE = 12 * 60 * 60
+IDLE_MINUTES = int(os.environ.get("LASTRO_IDLE_MINUTES") or 30)
+_TWO_FACTOR = _choice("LASTRO_TWO_FACTOR", "required", "required", "optional")
+#: Never in a demo, whose logins are shared.
+REQUIRE_SECOND_FACTOR = _TWO_FACTOR == "required" and not DEMO_ACCESS_FILE
+OTP_TOTP_ISSUER = f"Lastro {_public.hostname or ''}".strip()
+
+OIDC_ISSUER = "" if DEMO_ACCESS_FILE else os.environ.get("LASTRO_OIDC_ISSUER", "")
+OIDC_CLIENT_ID = os.environ.get("LASTRO_OIDC_CLIENT_ID", "")
+OIDC_CLIENT_SECRET = os.environ.get("LASTRO_OIDC_CLIENT_SECRET", "")
+OIDC_NAME = os.environ.get("LASTRO_OIDC_NAME") or urlsplit(OIDC_ISSUER).hostname
+if OIDC_ISSUER and not (OIDC_CLIENT_ID and OIDC_CLIENT_SECRET):
+    raise ImproperlyConfigured("LASTRO_OIDC_ISSUER needs LASTRO_OIDC_CLIENT_ID and LASTRO_OIDC_CLIENT_SECRET.")
+if OIDC_ISSUER and not (OIDC_ISSUER.startswith("https://") or urlsplit(OIDC_ISSUER).hostname in _LOOPBACK):
+    raise ImproperlyConfigured("LASTRO_OIDC_ISSUER must begin with https://.")
 
 LANGUAGE_CODE = "pt-br"
 LANGUAGES = [("pt-br", "Português"), ("en", "English")]
@@ -187,12 +224,23 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = schema.SETTINGS
 
+METRICS_TOKEN = os.environ.get("LASTRO_METRICS_TOKEN", "")
+_LOG_FORMAT = _choice("LASTRO_LOG_FORMAT", "text" if sys.stderr.isatty() else "json", "json", "text")
+_LOG_LEVEL = _choice("LASTRO_LOG_LEVEL", "warning" if DEMO_ACCESS_FILE else "info", "info", "warning", "error")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {"line": {"()": f"lastro.monitoring.logs.{_LOG_FORMAT.title()}"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "line"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    # A 4xx is an answer, not an event.
-    "loggers": {"django": {"handlers": [], "level": "WARNING"}, "django.request": {"level": "ERROR"}},
+    "loggers": {
+        "lastro": {"level": _LOG_LEVEL.upper()},
+        # A 4xx is an answer, not an event.
+        "django.request": {"level": "ERROR"},
+        # These bring handlers of their own, which would not scrub.
+        **{
+            name: {"handlers": [], "level": "WARNING", "propagate": True}
+            for name in ("django", "django.server", "django-q", "gunicorn.error")
+        },
+    },
 }

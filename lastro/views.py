@@ -1,21 +1,21 @@
 """The pages that belong to no one subject."""
 
+import sys
 from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.views import LoginView
-from django.db import Error
+from django.db import Error, InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 
 from certificates.desk_views import Queue
-from lastro.demo.access import logins
 from lastro.jobs import workers_are_alive
+from lastro.monitoring.logs import request_id
 from phrases import Phrase, Problem
 from registry.errors import Forbidden, NotFound
 from registry.kit.api import problems
-from registry.kit.http import is_htmx, problem_page, status_of, user_of
+from registry.kit.http import problem_page, status_of, user_of
 from registry.market.views import reach
 from registry.notifications.models import Letter
 from registry.participants.models import Participant, Proposal, Role
@@ -42,13 +42,6 @@ def home(request: HttpRequest) -> Any:
         "is_empty": not Participant.objects.filter(kind=Participant.Kind.AGENT).exists(),
     }
     return render(request, "operator.html", context)
-
-
-class SignIn(LoginView):
-    template_name = "account/login.html"
-
-    def get_context_data(self, **context: Any) -> dict[str, Any]:
-        return super().get_context_data(logins=logins(), **context)
 
 
 @login_not_required
@@ -79,11 +72,28 @@ def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
     return _refusal(request, Forbidden("stale_form", message))
 
 
+def _is_outage(error: BaseException | None) -> bool:
+    """Of the database as a whole, unlike a deadlock or a cancelled query. See PostgreSQL's table of error codes."""
+    state = getattr(error and error.__cause__, "sqlstate", None)
+    return isinstance(error, OperationalError | InterfaceError) and (not state or state.startswith(("08", "53", "57P")))
+
+
 def server_error(request: HttpRequest) -> HttpResponse:
     """Reads nothing from the database, which may be the cause."""
-    message = Phrase("Something went wrong on our side. Check whether the step took effect before you repeat it.")
+    if _is_outage(sys.exception()):
+        status, code, heading = 503, "database_unavailable", Phrase("The registry is unavailable")
+        cause = Phrase(
+            "Its database is not answering. What was confirmed is safe. Try again in a minute, and check whether your "
+            "last step took effect before you repeat it."
+        )
+    else:
+        status, code, heading = 500, "server_error", Phrase("That could not be done")
+        cause = Phrase("Something went wrong on our side. Check whether the step took effect before you repeat it.")
+    message = Phrase("%(cause)s If you report it, quote %(id)s.", cause=cause, id=request_id.get())
+    headers = {"Cache-Control": "no-store"} | ({"Retry-After": "30"} if status == 503 else {})
     if request.path.startswith("/api/v1/"):
-        body = problems.details(500, "server_error", message)
-        return JsonResponse(body, status=500, content_type=problems.CONTENT_TYPE)
-    template = "problem.html#cause" if is_htmx(request) else "500.html"
-    return HttpResponse(render_to_string(template, {"problem": message}), status=500)
+        body = problems.details(status, code, message)
+        return JsonResponse(body, status=status, headers=headers, content_type=problems.CONTENT_TYPE)
+    template = "problem.html#cause" if "HX-Request" in request.headers else "500.html"
+    page = render_to_string(template, {"heading": heading, "problem": message})
+    return HttpResponse(page, status=status, headers=headers)

@@ -7,24 +7,29 @@ const on = (name, selector, handle) =>
     if (element) handle(element, event);
   });
 
-function openDialog(html) {
-  if (html !== undefined) dialog.innerHTML = html;
+on("htmx:afterSwap", "#dialog", () => {
   if (!dialog.open) dialog.showModal();
   dialog.querySelector("[aria-invalid=true], [autofocus]")?.focus();
-}
-
-on("htmx:afterSwap", "#dialog", () => openDialog());
+});
 on("click", "dialog [data-close]", (link, event) => {
   event.preventDefault();
   dialog.close();
 });
 
-// By default htmx drops a failed call in silence.
-const offline = () => document.getElementById("offline").innerHTML;
-document.addEventListener("htmx:sendError", () => openDialog(offline()));
-document.addEventListener("htmx:responseError", ({ detail: { xhr } }) =>
-  openDialog(xhr.responseText.includes('id="dialog-title"') ? xhr.responseText : offline()),
-);
+// By default htmx drops a failed call in silence. It gets a dialog of its own, so that an open form keeps its text.
+const failure = Object.assign(document.createElement("dialog"), { id: "failure", role: "alertdialog" });
+failure.setAttribute("aria-labelledby", "failure-title");
+function showFailure({ detail: { xhr } }) {
+  const isOurs = xhr.responseText.includes('id="failure-title"');
+  failure.innerHTML = isOurs ? xhr.responseText : document.getElementById("offline").innerHTML;
+  if (!failure.open) document.body.appendChild(failure).showModal();
+}
+for (const name of ["sendError", "timeout", "responseError"]) document.addEventListener(`htmx:${name}`, showFailure);
+
+// A call that no key or click set off, such as a poll, must not keep an abandoned session alive.
+document.addEventListener("htmx:configRequest", ({ detail }) => {
+  if (!detail.triggeringEvent?.isTrusted) detail.headers["Lastro-Unattended"] = "true";
+});
 
 // Empty filters stay out of the address.
 on("htmx:configRequest", "form.filters", (form, { detail: { parameters } }) => {

@@ -11,6 +11,7 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
+from registry import inputs
 from registry.attachments.models import Attachment
 from registry.notifications.models import Letter
 from registry.participants.models import PasswordLink
@@ -70,5 +71,5 @@ def _message(letter: Letter) -> EmailMessage:
     }
     message = EmailMessage(letter.subject, _text(letter), to=[letter.to], headers=headers)
     if letter.attachment:
-        message.attach(letter.attachment.name, letter.attachment.content)
+        message.attach(inputs.file_name(letter.attachment.name), letter.attachment.content)
     return message

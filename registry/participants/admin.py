@@ -7,6 +7,8 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from phrases import Problem
@@ -14,6 +16,7 @@ from registry.documents import punctuated
 from registry.kit.admin import RecordAdmin, ServiceAdmin, site
 from registry.kit.forms import add_problem
 from registry.kit.http import user_of
+from registry.notifications import access_letters
 from registry.participants.forms import ReasonForm, functions_field, methodology_field
 from registry.participants.models import IssuerGrant, Mandate, Participant, Portfolio, RestrictedHolder, Token, User
 from registry.participants.services import credentials, directory, portfolios
@@ -72,8 +75,8 @@ def measure_action(measure: directory.Measure, label: Any, effect: Any) -> Any:
 class ParticipantAdmin(DirectoryAdmin):
     list_display = ["name", "punctuated_document", "kind", "status", "is_connected"]
     list_filter = ["kind", "status", "is_connected"]
-    fields = ["name", "document", "kind", "status", "is_connected"]
-    readonly_fields = ["status", "is_connected"]
+    fields = ["name", "document", "kind", "status", "is_connected", "requires_second_user"]
+    readonly_fields = ["status", "is_connected", "requires_second_user"]
     fixed_fields = ("document", "kind")
     actions = [
         measure_action(directory.ADMIT, _("Admit"), _("Its users can sign in. It operates once it is connected.")),
@@ -100,18 +103,28 @@ class UserForm(forms.ModelForm[User]):
         strip=False,
         validators=[validate_password],
         widget=forms.PasswordInput({"autocomplete": "new-password"}),
-        help_text=_("Leave it empty to change nothing. A user with no password cannot sign in."),
+        help_text=_(
+            "Leave it empty to change nothing. A new user with an email address is then invited to choose one."
+        ),
     )
 
 
 @admin.register(User, site=site)
 class UserAdmin(DirectoryAdmin):
     form: Any = UserForm
-    list_display = ["username", "name", "participant", "role", "is_active", "last_login"]
+    list_display = ["username", "name", "participant", "role", "is_active", "second_factor_since", "last_login"]
     list_filter = ["role", "is_active", "participant"]
     search_fields = ["username", "name", "email"]
-    fields = ["username", "name", "email", "participant", "role", "is_active", "new_password"]
+    fields = ["username", "name", "email", "participant", "role", "is_manager", "is_active", "new_password", "access"]
+    readonly_fields = ["access"]
     fixed_fields = ("participant",)
+
+    @admin.display(description=_("Access"))
+    def access(self, user: User) -> str:
+        if user._state.adding:
+            return "—"
+        link = reverse("access:user", args=[user.pk])
+        return format_html('<a href="{}">{}</a>', link, _("Password link, second factor and tokens"))
 
     def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
         if not change:
@@ -119,6 +132,8 @@ class UserAdmin(DirectoryAdmin):
         super().save_model(request, obj, form, change)
         if password := form.cleaned_data["new_password"]:
             credentials.set_password(by=user_of(request), user=obj, password=password)
+        elif not change and obj.email and obj.is_active:
+            access_letters.send_link(by=user_of(request), user_id=obj.pk)
 
 
 @admin.register(IssuerGrant, site=site)
@@ -189,5 +204,5 @@ class MandateAdmin(ServiceAdmin):
 
 @admin.register(Token, site=site)
 class TokenAdmin(RecordAdmin):
-    list_display = ["name", "hint", "user", "created_at", "last_used_at", "revoked_at"]
+    list_display = ["name", "hint", "user", "scope", "created_at", "expires_at", "last_used_at", "revoked_at"]
     actions = [revoking_action(lambda by, pk: credentials.revoke_token(by=by, token_id=pk))]

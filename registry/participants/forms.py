@@ -5,7 +5,7 @@ from django.contrib.auth import forms as auth
 from django.utils.translation import gettext_lazy as _
 
 from pricing import Methodology
-from registry.participants.models import Function, User
+from registry.participants.models import Function, Token, User
 from registry.participants.services import credentials
 
 
@@ -37,6 +37,15 @@ class MandateForm(forms.Form):
 
 class TokenForm(forms.Form):
     name = forms.CharField(label=_("Name"), max_length=100, help_text=_("The system that will use it, for instance."))
+    scope = forms.ChoiceField(label=_("Scope"), choices=Token.Scope, initial=Token.Scope.READ_WRITE, required=False)
+    days = forms.IntegerField(label=_("Days until it expires"), initial=credentials.USUAL_TOKEN_DAYS, required=False)
+
+    def clean(self) -> dict[str, Any]:
+        # What is left empty takes the usual value.
+        return {
+            name: self.fields[name].initial if value in ("", None) else value
+            for name, value in self.cleaned_data.items()
+        }
 
 
 class ReasonForm(forms.Form):

@@ -17,7 +17,7 @@ from registry.kit.forms import ServiceForm, add_problem
 from registry.kit.http import user_of
 from registry.participants.forms import MandateForm, PasswordChangeForm, PortfolioForm, TokenForm
 from registry.participants.models import Function, Mandate, Portfolio, Role
-from registry.participants.services import credentials, portfolios
+from registry.participants.services import credentials, portfolios, second_factor
 
 
 def portfolio_list(request: HttpRequest) -> HttpResponse:
@@ -86,7 +86,8 @@ def account(request: HttpRequest) -> HttpResponse:
         except Problem as problem:
             add_problem(form, problem)
     tokens = user.tokens.order_by("-revoked_at", "-created_at")
-    return render(request, "account/detail.html", {"form": form, "secret": secret, "tokens": tokens})
+    context = {"form": form, "secret": secret, "tokens": tokens, "codes_left": second_factor.recovery_codes_left(user)}
+    return render(request, "account/detail.html", context)
 
 
 class ChangePassword(PasswordChangeView):
@@ -100,6 +101,6 @@ class ChangePassword(PasswordChangeView):
 
 @require_POST
 def revoke_token(request: HttpRequest, pk: UUID) -> HttpResponse:
-    credentials.revoke_token(by=user_of(request), token_id=pk)
+    token = credentials.revoke_token(by=user_of(request), token_id=pk)
     messages.success(request, _("The token is revoked."))
-    return redirect("account:detail")
+    return redirect("account:detail" if token.user_id == user_of(request).pk else "access:users")

@@ -23,9 +23,12 @@ class BearerToken(authentication.TokenAuthentication):
 
     def authenticate(self, request: Request) -> Any:
         found = super().authenticate(request)
-        # Here, and not in a permission class, which a view could replace.
-        if found and request.method not in permissions.SAFE_METHODS:
-            credentials.require_scope(found[1], Token.Scope.READ_WRITE)
+        if found:
+            # The log line of a refusal, too, should say who called.
+            request.user, request.auth = found
+            # Here, and not in a permission class, which a view could replace.
+            if request.method not in permissions.SAFE_METHODS:
+                credentials.require_scope(found[1], Token.Scope.READ_WRITE)
         return found
 
     def authenticate_credentials(self, key: str) -> tuple[User, Token]:

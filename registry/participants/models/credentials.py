@@ -1,7 +1,7 @@
 """What lets a user in, besides the password and the second factor."""
 
 import hashlib
-from datetime import datetime
+from datetime import timedelta
 from typing import Self
 
 from django.core.signing import Signer
@@ -56,6 +56,9 @@ class Token(Recorded):
 
     unjournaled = ("last_used_at",)
 
+    #: How long before its end a token is pointed out.
+    NOTICE = timedelta(days=14)
+
     class Meta:
         verbose_name = _("API token")
         verbose_name_plural = _("API tokens")
@@ -68,8 +71,14 @@ class Token(Recorded):
         # The secret is 256 random bits, so a fast hash gives nothing away.
         return hashlib.sha256(secret.encode()).hexdigest()
 
-    def has_expired(self, at: datetime | None = None) -> bool:
-        return self.expires_at is not None and self.expires_at <= (at or timezone.now())
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= timezone.now()
+
+    @property
+    def ends_soon(self) -> bool:
+        is_near = self.expires_at is not None and self.expires_at <= timezone.now() + self.NOTICE
+        return is_near and not (self.has_expired or self.revoked_at)
 
 
 class PasswordLink(models.Model):

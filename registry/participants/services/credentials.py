@@ -19,7 +19,7 @@ from registry.participants.access import require_role
 from registry.participants.models import PasswordLink, Role, Token, User
 from tabular.fields import Code, Text
 
-MAX_TOKEN_DAYS = 366
+USUAL_TOKEN_DAYS, MAX_TOKEN_DAYS = 90, 366
 #: "Last used" is no finer than this, so that a busy client does not write on every call.
 _USE_RESOLUTION = timedelta(minutes=5)
 

@@ -21,6 +21,7 @@ from registry.journal.services import Event
 from registry.participants.models import User
 from registry.participants.services import credentials, team
 
+RESET = "user.second_factor_reset"
 RECOVERY_CODES = 10
 #: No letter that reads as a digit. Sixteen of these are 79 bits.
 _ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"
@@ -110,7 +111,7 @@ def reset(*, by: User, user_id: UUID, reason: str) -> User:
     user = team.managed_by(by, user_id)
     if user == by:
         raise Conflict("own_access", Phrase("Change your own second factor on your account page."))
-    return remove(user, Event("user.second_factor_reset", by, inputs.reason(reason)))
+    return remove(user, Event(RESET, by, inputs.reason(reason)))
 
 
 def remove(user: User, event: Event) -> User:

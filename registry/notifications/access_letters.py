@@ -16,8 +16,8 @@ from registry.journal import services as journal
 from registry.journal.services import Event
 from registry.notifications import mail
 from registry.notifications.models import Letter
-from registry.participants.models import PasswordLink, User
-from registry.participants.services import credentials, team
+from registry.participants.models import Participant, PasswordLink, Role, User
+from registry.participants.services import credentials, second_factor, team
 
 INVITATION_LIFE, RESET_LIFE = timedelta(days=7), timedelta(hours=1)
 
@@ -52,7 +52,25 @@ def request_reset(*, who: str) -> None:
             _post_reset(user)
 
 
-def tell(user: User, news: Phrase) -> None:
+@transaction.atomic
+def reset_second_factor(*, by: User, user_id: UUID, reason: str) -> User:
+    user = second_factor.reset(by=by, user_id=user_id, reason=reason)
+    _tell(user, Phrase("%(name)s has reset your second factor.", name=by.name))
+    return user
+
+
+@transaction.atomic
+def set_second_user(*, by: User, required: bool, reason: str = "") -> Participant:
+    """One manager can drop the control, but not quietly."""
+    before = Participant.objects.get(pk=by.participant_id)
+    agent = team.set_second_user(by=by, required=required, reason=reason)
+    if agent.revision != before.revision and not required:
+        for user in agent.users.filter(role=Role.AGENT, is_active=True).exclude(pk=by.pk):
+            _tell(user, Phrase("%(name)s has stopped requiring a second user for your requests.", name=by.name))
+    return agent
+
+
+def _tell(user: User, news: Phrase) -> None:
     """Of a change to access that its owner should hear about, in case it was somebody else's doing."""
     if user.email:
         _post(user, news, news, Phrase("If this is unexpected, tell your manager or the registry’s operator at once."))

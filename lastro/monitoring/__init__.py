@@ -1,0 +1,1 @@
+"""What a running registry tells its operator: logs and metrics."""
