@@ -19,9 +19,11 @@ from registry.participants.api import Mandates, Portfolios
 from registry.requests.api.routes import Requests
 from registry.requests.views import decisions, lists, registration, updates
 from registry.requests.views import liens as lien_requests
+from registry.valuations import calculator_views as calculator
 from registry.valuations import views as valuations
-from registry.valuations.api import DailyTotals, PortfolioValuation
-from registry.valuations.portfolio_views import portfolio_value
+from registry.valuations.api import routes as valuation_routes
+from registry.valuations.api.totals import DailyTotals, PortfolioValuation
+from registry.valuations.portfolio_views import portfolio_agenda, portfolio_value
 
 api = SimpleRouter(use_regex_path=False)
 api.register("requests", Requests, "request")
@@ -43,6 +45,12 @@ _APPS = [
 api_routes = [
     *api.urls,
     path("portfolios/<uuid:pk>/valuation/", PortfolioValuation.as_view()),
+    path("portfolios/<uuid:pk>/agenda/", valuation_routes.PortfolioAgenda.as_view()),
+    path("assets/<uuid:pk>/valuation/", valuation_routes.AssetValuation.as_view(), name="asset-valuation"),
+    path("assets/<uuid:pk>/events/", valuation_routes.AssetEvents.as_view()),
+    path("assets/<uuid:pk>/working/", valuation_routes.AssetWorking.as_view()),
+    path("assets/<uuid:pk>/chart/", valuation_routes.AssetChart.as_view()),
+    path("calculations/", valuation_routes.Calculations.as_view()),
     *(route for app in _APPS for route in app.api),
 ]
 
@@ -76,6 +84,12 @@ _SCREENS = {
         path("values/", valuations.list_cells, name="values"),
         path("<uuid:pk>/", assets.asset_detail, name="detail"),
         path("<uuid:pk>/days/", valuations.daily_table, name="days"),
+        path("<uuid:pk>/working/", valuations.working, name="working"),
+    ],
+    "calculator": [
+        path("", calculator.Calculator.as_view(), name="form"),
+        path("value/", calculator.value, name="value"),
+        path("working/", calculator.working, name="working"),
     ],
     "liens": [
         path("", liens.LienList.as_view(), name="list"),
@@ -106,6 +120,7 @@ _SCREENS = {
         path("new/", participants.OpenPortfolio.as_view(), name="open"),
         path("<uuid:pk>/", participants.portfolio_detail, name="detail"),
         path("<uuid:pk>/value/", portfolio_value, name="value"),
+        path("<uuid:pk>/agenda/", portfolio_agenda, name="agenda"),
         path("<uuid:pk>/grant/", participants.GrantMandate.as_view(), name="grant"),
         path("mandates/<uuid:pk>/revoke/", participants.revoke_mandate, name="revoke"),
     ],

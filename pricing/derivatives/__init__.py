@@ -4,6 +4,7 @@ from pricing.derivatives.charts import LegValues, Payoff, leg_history, payoff
 from pricing.derivatives.codes import ContractKind, EventKind, Occasion
 from pricing.derivatives.contracts import Contract, Fixing, Ndf, OnUnderlying, Option, Termination
 from pricing.derivatives.description import Flag, Rows, Term, When
+from pricing.derivatives.projection import projectable, projected
 from pricing.derivatives.quotes import CorporateEvent, with_events, with_fixings
 from pricing.derivatives.reading import (
     FIELDS,
@@ -53,6 +54,8 @@ __all__ = [
     "latest_date",
     "leg_history",
     "payoff",
+    "projectable",
+    "projected",
     "read_contract",
     "read_fixing",
     "read_records",

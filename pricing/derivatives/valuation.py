@@ -85,8 +85,8 @@ def value(contract: Contract, on: date, market: Market) -> Valuation:
     return Valuation(contract, on, total, curves, sheet.working, sheet.warnings, sheet.simulated)
 
 
-def cash_flows(contract: Contract, on: date, market: Market) -> list[CashFlow]:
-    """All of them, in order, with the amounts of those due by `on`."""
+def cash_flows(contract: Contract, on: date, market: Market, *, since: date = date.min) -> list[CashFlow]:
+    """All of them, in order, with the amounts of those due from `since` to `on`."""
     flows = []
     for move, settle in _settlements(contract):
         flow = CashFlow(
@@ -96,7 +96,7 @@ def cash_flows(contract: Contract, on: date, market: Market) -> list[CashFlow]:
             notional=move.taken,
             remaining=move.before - move.taken,
         )
-        if move.date <= on:
+        if since <= move.date <= on:
             try:
                 amount, paid, sheet = _work(contract, move.date, market, settle)
                 flow = replace(flow, amount=amount, legs=paid, working=sheet.working)

@@ -122,9 +122,12 @@ class Giving(ServiceForm[forms.Form]):
         asset_id = _asset(self.request).pk if self.model is Fixing else None
         return services.authorize(self.user, self.model, asset_id)
 
-    def get_form_kwargs(self) -> dict[str, Any]:
+    @property
+    def names(self) -> list[str]:
         contract = self.asset and contract_of(self.asset)
-        self.names = sorted(contract.fixable) if contract else []
+        return sorted(contract.fixable) if contract else []
+
+    def get_form_kwargs(self) -> dict[str, Any]:
         named = self.names[0] if len(self.names) == 1 else self.request.GET.get("underlying")
         return super().get_form_kwargs() | {"initial": {"underlying": named}}
 
@@ -175,12 +178,15 @@ class Withdraw(ServiceForm[WithdrawalForm]):
     roles = Giving.roles
     model: type[Given] = Quote
 
-    def get_form_kwargs(self) -> dict[str, Any]:
-        self.record = self.model.objects.get_for(self.user, self.kwargs["pk"])
-        asset_id = getattr(self.record, "asset_id", None)
-        services.authorize(self.user, self.model, asset_id)
-        self.back = _page_of(self.record.underlying, asset_id)
-        return super().get_form_kwargs()
+    @cached_property
+    def record(self) -> Given:
+        record: Given = self.model.objects.get_for(self.user, self.kwargs["pk"])
+        services.authorize(self.user, self.model, getattr(record, "asset_id", None))
+        return record
+
+    @property
+    def back(self) -> str:
+        return _page_of(self.record.underlying, getattr(self.record, "asset_id", None))
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         return super().get_context_data(

@@ -1,21 +1,27 @@
-"""A portfolio's value on any date."""
+"""A portfolio's value on any date, and its agenda of payments."""
 
 from datetime import date
+from decimal import Decimal
 from uuid import UUID
 
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from registry.assets import words
 from registry.documents import punctuated
 from registry.kit.http import download, user_of
+from registry.kit.pages import PAGE_SIZE
 from registry.market.queries import Revisions
 from registry.participants.models import Function, Portfolio, User
-from registry.valuations import chart, tables
+from registry.valuations import agenda, chart, tables
 from registry.valuations.appraisal import Appraisal, Appraiser
+from registry.valuations.downloads import agenda_file
+from registry.valuations.forms import AgendaForm, DateForm
+from registry.valuations.instruments import PROJECTION
 from registry.valuations.models import DailyTotal
-from registry.valuations.views import DateForm
 
 DAYS_CHARTED = 504
 
@@ -56,3 +62,28 @@ def portfolio_value(request: HttpRequest, pk: UUID) -> HttpResponseBase:
         .order_by("computed_at"),
     }
     return render(request, "valuations/portfolio.html", context)
+
+
+def portfolio_agenda(request: HttpRequest, pk: UUID) -> HttpResponseBase:
+    user, today = user_of(request), timezone.localdate()
+    portfolio = Portfolio.objects.open_to(user, Function.CONSULT).get_for(user, pk)
+    asked = {"since": today, "until": today + agenda.USUAL_SPAN} | {k: v for k, v in request.GET.items() if v}
+    form = AgendaForm(asked, series=AgendaForm.series_in(asked))
+    if not form.is_valid():
+        return render(request, "valuations/agenda.html", {"portfolio": portfolio, "form": form})
+    slots = agenda.slots(portfolio, form.cleaned_data["since"], form.cleaned_data["until"])
+    if extension := request.GET.get("export"):
+        return agenda_file(agenda.items(slots, form.projection), extension)
+    page = Paginator(slots, PAGE_SIZE).get_page(request.GET.get("page"))
+    items = list(agenda.items(list(page), form.projection))
+    cautions = [each.payment.projected and PROJECTION for each in items] + [each.instrument.caveat for each in items]
+    context = {
+        "portfolio": portfolio,
+        # A projection is offered for each series that a row on show is waiting for.
+        "form": AgendaForm(asked, series=sorted({*form.projection, *agenda.awaited(items)})),
+        "page": page,
+        "items": items,
+        "total": sum((each.payment.amount or 0 for each in items), Decimal("0.00")),
+        "cautions": dict.fromkeys(map(str, filter(None, cautions))),
+    }
+    return render(request, "valuations/agenda.html", context)

@@ -1,65 +1,126 @@
+"""An instrument's value, payments and working: on an asset's page, and in the calculator."""
+
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 from uuid import UUID
 
-from django import forms
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 
-import pricing
-from phrases import Problem
-from pricing import Market, Terms, Valuation
-from pricing.factors import daily_formula
+from phrases import Invalid, Phrase, Problem
 from registry.assets.models import Asset
-from registry.kit.forms import DateField
+from registry.kit.forms import add_problem
 from registry.kit.http import is_htmx, user_of
 from registry.kit.pages import PAGE_SIZE
-from registry.market.queries import current_market
 from registry.valuations import chart, queries
-
-
-class DateForm(forms.Form):
-    on = DateField(label=_("Value on"))
+from registry.valuations.curves import Curve, Point, Shape, curve_of
+from registry.valuations.downloads import working_file
+from registry.valuations.forms import QuestionForm
+from registry.valuations.instruments import PROJECTION, Instrument, Security, Value, instrument_of, instruments_of
+from registry.valuations.questions import Question
 
 
 def panel_context(request: HttpRequest, asset: Asset) -> dict[str, Any]:
-    terms, market, today = asset.terms, current_market(), asset.last_day
-    latest = pricing.latest_date(terms, today, market)
-    form = DateForm({"on": request.GET.get("on") or latest})
-    context = {
-        "form": form,
-        "shortcuts": _shortcuts(terms, latest),
-        "rates_end": latest if latest < min(today, terms.maturity_date) else None,
+    return panel(Question(user_of(request), instrument_of(asset), asset), request.GET)
+
+
+def panel(blank: Question, asked: QueryDict) -> dict[str, Any]:
+    instrument = blank.instrument
+    latest = instrument.latest_date(blank.last_day)
+    form = QuestionForm({**asked.dict(), "on": asked.get("on") or latest}, series=instrument.series)
+    question = _filled(blank, form)
+    context: dict[str, Any] = {
+        "question": form,
+        "instrument": question.instrument,
+        "shortcuts": _shortcuts(question.instrument, latest),
+        "projection_notice": PROJECTION,
     }
+    if latest < min(blank.last_day, instrument.end_date):
+        context["rates_end"] = latest
+        try:
+            instrument.value(latest + timedelta(1))
+        except Problem as problem:
+            context["rates_gap"] = problem
+    try:
+        context["payments"] = question.instrument.payments()
+    except Problem as problem:
+        context["payments_problem"] = problem
     if form.is_valid():
         try:
-            return context | _figures(pricing.value(terms, form.cleaned_data["on"], market), market)
+            context |= _figures(question.instrument, question.value())
         except Problem as problem:
             context["problem"] = problem
     return context
 
 
-def _figures(valuation: Valuation, market: Market) -> dict[str, Any]:
-    figures: dict[str, Any] = {
-        "valuation": valuation,
-        "comparisons": queries.side_by_side(valuation, market),
-        "daily_formula": daily_formula(valuation.terms),
-    }
+def _filled(blank: Question, form: QuestionForm) -> Question:
+    """With as much of the form as can be read."""
+    form.full_clean()
+    given = {name: each for name in ("on", "event", "holders") if (each := form.cleaned_data.get(name)) is not None}
+    return replace(blank, instrument=blank.instrument.projected_at(form.projection), **given)
+
+
+def _figures(instrument: Instrument, value: Value) -> dict[str, Any]:
+    figures: dict[str, Any] = {"valuation": value}
+    if isinstance(instrument, Security):
+        figures["comparisons"] = queries.side_by_side(instrument, value)
     # An absurd rate can be valued today, and not at maturity. The figure stands without its chart.
     with suppress(Problem):
-        figures["chart"] = chart.lay_out(queries.life_curve(valuation.terms, market), valuation)
+        curve = curve_of(instrument, value.date)
+        figures |= {"curve": curve, "chart": chart.draw(curve.points, _chosen(curve, value))}
     return figures
 
 
-def _shortcuts(terms: Terms, latest: date) -> list[tuple[Any, date]]:
-    shortcuts = [(_("Latest"), latest)]
-    if (month_end := latest.replace(day=1) - timedelta(1)) > terms.issue_date:
+def _chosen(curve: Curve, value: Value) -> Point | None:
+    if curve.shape is Shape.PAYOFF:
+        return next((each for each in curve.points if each.at == curve.at), None)
+    if curve.shape is Shape.LEGS:
+        return Point(value.date, value.legs) if value.legs else None
+    return Point(value.date, (value.value,))
+
+
+def _shortcuts(instrument: Instrument, latest: date) -> list[tuple[Any, date]]:
+    shortcuts, end = [(_("Latest"), latest)], instrument.end_date
+    if (month_end := latest.replace(day=1) - timedelta(1)) > instrument.issue_date:
         shortcuts.append((_("End of the month before"), month_end))
-    if not terms.is_floating or terms.maturity_date <= latest:
-        shortcuts.append((_("Maturity"), terms.maturity_date))
+    is_perpetual = isinstance(instrument, Security) and instrument.terms.is_perpetual
+    if not is_perpetual and (end <= latest or set(instrument.series) <= instrument.projection.keys()):
+        shortcuts.append((_("Maturity"), end))
     return shortcuts
+
+
+def working(request: HttpRequest, pk: UUID) -> HttpResponseBase:
+    asset = Asset.objects.get_for(user_of(request), pk)
+    return working_page(request, Question(user_of(request), instrument_of(asset), asset), request.GET)
+
+
+def working_page(request: HttpRequest, blank: Question, asked: QueryDict, **context: Any) -> HttpResponseBase:
+    """Of the value on a date, or of one payment: as a page, or as the file that `export` names."""
+    form = QuestionForm(asked, series=blank.instrument.series)
+    question = _filled(blank, form)
+    if field := next((each for each in form if each.errors and each.name != "holders"), None):
+        raise Problem("invalid", Phrase("%(column)s: %(error)s", column=str(field.label), error=str(field.errors[0])))
+    try:
+        statement = question.statement()
+    except Invalid as invalid:
+        if "holders" not in invalid.errors:
+            raise Problem("invalid", next(iter(invalid.errors.values()))) from None
+        add_problem(form, invalid)
+        statement = replace(question, holders=[]).statement()
+    if "export" in asked and not form.errors:
+        return working_file(statement, asked.get("export", ""))
+    context |= {
+        "asset": question.asset,
+        "question": form,
+        "instrument": question.instrument,
+        "statement": statement,
+        "result": statement.result,
+        "splits": question.event and queries.pays_by_holder(question.instrument),
+    }
+    return render(request, "valuations/statement.html", context)
 
 
 def daily_table(request: HttpRequest, pk: UUID) -> HttpResponseBase:
@@ -75,10 +136,10 @@ def list_cells(request: HttpRequest) -> HttpResponse:
     for text in request.GET.getlist("asset")[:PAGE_SIZE]:
         with suppress(ValueError):
             ids.append(UUID(text))
-    market = current_market()
-    values: dict[UUID, Valuation | None] = {}
-    for asset in Asset.objects.visible_to(user_of(request)).filter(pk__in=ids):
-        values[asset.pk] = None
+    user = user_of(request)
+    assets = list(Asset.objects.visible_to(user).filter(pk__in=ids))
+    values: dict[UUID, Value | None] = {each.pk: None for each in assets}
+    for asset, instrument in zip(assets, instruments_of(assets), strict=True):
         with suppress(Problem):
-            values[asset.pk] = queries.latest_value(asset.terms, market, asset.last_day)
+            values[asset.pk] = Question(user, instrument, asset).value()
     return render(request, "valuations/cells.html", {"values": values})

@@ -113,9 +113,17 @@ def test_a_fixing_values_its_contract_alone(world):
     with refused("invalid", "underlying"):
         give(world.agent, Fixing, own.pk)
 
-    give(world.agent, Fixing, own.pk, **fixing)
+    browser = browser_of(world.agent)
+    typed = browser.post(f"/quotes/fixings/new/?asset={own.pk}", fixing | {"date": "27/02/2026", "value": "6,5"})
+    assert typed["Location"] == f"/assets/{own.pk}/"
     assert (worth(NDF, own.pk), worth(NDF, other.pk)) == ("50.00", "20.00")
     assert [Fixing.objects.visible_to(each).count() for each in (world.provider, world.rival)] == [1, 0]
+
+    withdrawal = f"/quotes/fixings/{Fixing.objects.get().pk}/withdraw/"
+    assert withdrawal in browser.get("/quotes/fixings/", {"asset": own.pk}).text
+    assert "EUR" in browser.get(withdrawal).text
+    browser.post(withdrawal, {"reason": "Wrong contract."})
+    assert worth(NDF, own.pk) == "20.00"
 
 
 def test_the_demos_quotes_are_labelled_and_give_way_to_real_ones(world, monkeypatch):

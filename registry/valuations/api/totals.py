@@ -8,10 +8,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from registry.assets.api import ValuationQuerySerializer
 from registry.kit.api.layouts import Amount
 from registry.kit.api.views import Resource
 from registry.kit.http import user_of
+from registry.valuations.api.serializers import DateQuerySerializer
 from registry.valuations.models import DailyTotal
 from registry.valuations.portfolio_views import appraise_for
 
@@ -37,10 +37,10 @@ class AppraisalSerializer(serializers.Serializer[Any]):
 
 
 class PortfolioValuation(APIView):
-    @extend_schema(parameters=[ValuationQuerySerializer], responses=AppraisalSerializer)
+    @extend_schema(parameters=[DateQuerySerializer], responses=AppraisalSerializer)
     def get(self, request: Request, pk: UUID) -> Response:
         """What the portfolio held at the end of a date, and what that was worth."""
-        query = ValuationQuerySerializer(data=request.query_params)
+        query = DateQuerySerializer(data=request.query_params)
         query.is_valid(raise_exception=True)
         return Response(AppraisalSerializer(appraise_for(user_of(request), pk, query.validated_data.get("on"))).data)
 
