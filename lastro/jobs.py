@@ -4,6 +4,7 @@ from datetime import timedelta
 from enum import Enum, auto
 from typing import Any
 
+from django.db import connection
 from django.utils import timezone
 from django_q.models import Schedule
 from django_q.tasks import async_task
@@ -35,6 +36,10 @@ EVERY_QUARTER_HOUR = (
 )
 MINUTES = dict.fromkeys(EVERY_MINUTE, 1) | dict.fromkeys(EVERY_QUARTER_HOUR, 15)
 SILENCE_ALLOWED = timedelta(minutes=3)
+_BEAT = """
+INSERT INTO lastro_heartbeat (id, beaten_at) VALUES (1, %s)
+ON CONFLICT (id) DO UPDATE SET beaten_at = excluded.beaten_at
+"""
 
 
 class Lane(Enum):
@@ -53,7 +58,9 @@ def lane_of(job: object) -> Lane:
 
 
 def beat() -> None:
-    Heartbeat.objects.update_or_create(pk=1, defaults={"beaten_at": timezone.now()})
+    # One statement: a worker that froze inside a transaction would keep this row from every other cluster.
+    with connection.cursor() as cursor:
+        cursor.execute(_BEAT, [timezone.now()])
 
 
 def workers_are_alive() -> bool:

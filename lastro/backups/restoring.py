@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from shutil import copyfileobj
 
-from django.core.management import call_command
 from django.db import connection, transaction
 from psycopg import sql
 
@@ -27,15 +26,19 @@ def restore(archive: Archive, home: Home) -> None:
         if connection.introspection.table_names():
             message = Phrase("The database is not empty. Restore into a new folder, or a new database.")
             raise Problem("database_not_empty", message)
-        with transaction.atomic():
-            connection.cursor().execute("SET LOCAL statement_timeout = 0")
-            schema.build(archive.manifest.migrations)
-            _load(archive)
-            archive.write_keys(home)
-        call_command("migrate", verbosity=0, skip_checks=True)
+        unpack(archive, home)
+        schema.migrate()
         # Until it has statistics, the planner takes every table to be small.
         for table in connection.introspection.table_names():
             _run("ANALYZE {}", table)
+
+
+@transaction.atomic
+def unpack(archive: Archive, home: Home) -> None:
+    connection.cursor().execute("SET LOCAL statement_timeout = 0")
+    schema.build(archive.manifest.migrations)
+    _load(archive)
+    archive.write_keys(home)
 
 
 def _load(archive: Archive) -> None:

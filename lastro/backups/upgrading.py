@@ -1,7 +1,5 @@
 """Brings a database up to the installed release."""
 
-from django.core.management import call_command
-
 from lastro import jobs
 from lastro.backups import schema
 from lastro.backups.saving import save
@@ -23,4 +21,4 @@ def upgrade(home: Home) -> None:
         if not schema.is_empty():
             path = save(home, label="before-upgrade")
             print(Phrase("Before this upgrade, the registry was backed up to %(path)s.", path=str(path)), flush=True)
-        call_command("migrate", verbosity=0, skip_checks=True)
+        schema.migrate()

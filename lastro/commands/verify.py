@@ -23,9 +23,8 @@ def run(options: Namespace) -> int:
 
         if is_embedded:
             print(Phrase("Checking %(home)s", home=str(home.path)))
-        schema.require_current()
         checkpoints = [documents.read(path.read_bytes(), str(path)) for path in options.checkpoint]
-        with one_snapshot():
+        with schema.as_if_current(), one_snapshot():
             report = verify()
             for checkpoint in checkpoints:
                 faults = list(checkpoint.faults(trusted=options.signer))

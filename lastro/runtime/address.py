@@ -1,10 +1,13 @@
 """Where the web server listens."""
 
+import errno
 import ipaddress
 import os
 import socket
 import sys
+import time
 
+from lastro.runtime.supervisor import GRACE_SECONDS
 from phrases import Phrase, Problem
 
 
@@ -31,12 +34,24 @@ def check_exposure(command: str, host: str) -> None:
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Taken before anything slow, so that a port in use is reported at once."""
+    """Taken before anything slow, so that a port in use is reported soon."""
     try:
-        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        listener = _bind(host, port)
     except (OSError, OverflowError) as error:
         message = Phrase("Cannot listen on %(address)s: %(cause)s", address=f"{host}:{port}", cause=str(error))
         raise Problem("cannot_listen", message) from None
     os.environ["LASTRO_ALLOWED_HOSTS"] = f"{os.environ.get('LASTRO_ALLOWED_HOSTS', '')} {host}"
     os.environ["LASTRO_LOCAL_URL"] = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
     return listener
+
+
+def _bind(host: str, port: int) -> socket.socket:
+    """The web server of a supervisor that was killed keeps the port while it ends its calls."""
+    deadline = time.monotonic() + GRACE_SECONDS
+    while True:
+        try:
+            return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE or time.monotonic() > deadline:
+                raise
+        time.sleep(0.1)

@@ -65,6 +65,8 @@ class Cluster(Sentinel):
             _end_all()
         job = self._job_of.pop(process).value
         if process.timer.value != _RETIRED:
+            # One that ran out of time may heed no gentler signal, and it holds its job's locks.
+            process.kill()
             self.broker.give_back(job)
         super().reincarnate(process)
 

@@ -9,7 +9,7 @@ from psycopg import pq
 
 from lastro.runtime.home import Home
 from lastro.runtime.postgres import Server
-from lastro.runtime.supervisor import Child, Service
+from lastro.runtime.supervisor import Child, Service, is_at_work
 
 _ASK_EVERY_SECONDS = 2
 #: A static file needs a free thread of the web server, and nothing of the database.
@@ -30,7 +30,8 @@ class WebServer(Child):
         self.spawn(
             *("-m", "gunicorn", "lastro.wsgi", f"--bind=fd://{self.listener.fileno()}", "--preload"),
             *("--no-control-socket", f"--workers={self.processes}", "--threads=4", "--graceful-timeout=4"),
-            "--log-level=warning",
+            # Gunicorn's own watch would kill a process that is only slow.
+            *("--timeout=0", "--log-level=warning"),
             descriptor=self.listener.fileno(),
         )
 
@@ -106,6 +107,10 @@ class Database(Service):
         answer = pq.PGconn.ping(f"{os.environ['DATABASE_URL']}?connect_timeout=2".encode())
         self._next_call = time.monotonic() + _ASK_EVERY_SECONDS
         return answer in (pq.Ping.OK, pq.Ping.REJECT)
+
+    def is_busy(self) -> bool:
+        process = self.server.process()
+        return process is not None and is_at_work(process.pid)
 
     def ask_to_stop(self) -> bool:
         """Other commands may be using it. The last of them stops it."""

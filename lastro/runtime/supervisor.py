@@ -13,6 +13,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
 
+import psutil
+
 from phrases import Problem
 
 logger = logging.getLogger(__name__)
@@ -20,7 +22,11 @@ logger = logging.getLogger(__name__)
 GRACE_SECONDS = 5
 #: How long a service may give no sign of life, unless LASTRO_PATIENCE says otherwise. A start always gets this long.
 PATIENCE_SECONDS = 60
+#: A service that keeps wanting the processor may be only slow, and its time runs out this many times more slowly.
+_TIMES_IF_BUSY = 10
 _LONGEST_PAUSE_SECONDS = 10
+#: Between two rounds. Any more, and it is the supervisor that was not listening.
+_LONGEST_STEP_SECONDS = 3
 _PR_SET_PDEATHSIG = 1
 
 
@@ -28,6 +34,21 @@ def end_with_parent(how: signal.Signals = signal.SIGTERM) -> None:
     """Even a parent that is killed outright must not leave a web server holding the port."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, how)
+
+
+def is_at_work(pid: int) -> bool:
+    """Whether this process or a child of it is computing, or waiting for a processor or a disk."""
+    try:
+        family = [parent := psutil.Process(pid), *parent.children()]
+    except psutil.Error:
+        return False
+    for process in family:
+        with suppress(psutil.Error):
+            # Linux gives each thread a status of its own.
+            threads = [psutil.Process(each.id) for each in process.threads()] if sys.platform == "linux" else [process]
+            if any(each.status() in (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP) for each in threads):
+                return True
+    return False
 
 
 class Service(ABC):
@@ -42,6 +63,9 @@ class Service(ABC):
     @abstractmethod
     def has_answered(self) -> bool:
         """Whether it has given a sign of life since this was last asked."""
+
+    @abstractmethod
+    def is_busy(self) -> bool: ...
 
     @abstractmethod
     def ask_to_stop(self) -> bool:
@@ -70,6 +94,9 @@ class Child(Service):
     def is_running(self) -> bool:
         return self.process is not None and self.process.poll() is None
 
+    def is_busy(self) -> bool:
+        return self.process is not None and is_at_work(self.process.pid)
+
     def ask_to_stop(self) -> bool:
         if self.process:
             self.process.terminate()
@@ -88,7 +115,8 @@ class _Watch:
     service: Service
     #: While it is down, when to start it.
     start_at: float | None = 0
-    answer_by: float = 0
+    #: The seconds of silence that it is still allowed.
+    credit: float = 0
     #: Starts since it last answered. The pause before the next grows with them.
     starts: int = 0
 
@@ -97,6 +125,7 @@ class Supervisor:
     def __init__(self, services: Sequence[Service], patience: float = PATIENCE_SECONDS) -> None:
         self.patience = patience
         self._watches = [_Watch(each) for each in services]
+        self._last_round = time.monotonic()
 
     def __enter__(self) -> Self:
         return self
@@ -107,19 +136,25 @@ class Supervisor:
 
     def revive(self) -> None:
         """One round. Call it a few times a second."""
+        now = time.monotonic()
+        step, self._last_round = min(now - self._last_round, _LONGEST_STEP_SECONDS), now
         for watch in self._watches:
             if watch.start_at is None:
-                self._check(watch)
+                self._check(watch, step)
             if watch.start_at is not None and watch.start_at <= time.monotonic():
                 self._start(watch)
 
-    def _check(self, watch: _Watch) -> None:
+    def _check(self, watch: _Watch, step: float) -> None:
         if not watch.service.is_running():
             self._put_down(watch, "stopped")
         elif watch.service.has_answered():
-            watch.answer_by, watch.starts = time.monotonic() + self.patience, 0
-        elif time.monotonic() > watch.answer_by:
-            self._put_down(watch, "froze")
+            watch.credit, watch.starts = self.patience, 0
+        else:
+            # Looking at its processes has a cost, which a short silence does not call for.
+            is_slow = watch.credit < self.patience / 2 and watch.service.is_busy()
+            watch.credit -= step / _TIMES_IF_BUSY if is_slow else step
+            if watch.credit < 0:
+                self._put_down(watch, "froze")
 
     def _put_down(self, watch: _Watch, what_happened: str) -> None:
         logger.error("The %s %s; starting it again.", watch.service.name, what_happened)
@@ -133,11 +168,7 @@ class Supervisor:
         except (Problem, OSError) as error:
             self._put_down(watch, f"did not start ({error})")
             return
-        watch.start_at = None
-        watch.answer_by = time.monotonic() + max(self.patience, PATIENCE_SECONDS)
-        # A start can be slow, and nobody was listening to the others meanwhile.
-        for other in self._watches:
-            other.answer_by = max(other.answer_by, time.monotonic() + self.patience)
+        watch.start_at, watch.credit = None, max(self.patience, PATIENCE_SECONDS)
 
     def __exit__(self, *exception: object) -> None:
         stopping = [each.service for each in self._watches if each.service.ask_to_stop()]
