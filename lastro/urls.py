@@ -32,6 +32,7 @@ urlpatterns = [
     path("demo/portfolios/<uuid:pk>/books.xlsx", sample_books, name="sample_books"),
     path("search/", search, name="search"),
     path("audit/", Audit.as_view(), name="audit"),
+    path("", include("lastro.checkpoints.urls")),
     path("admin/", site.urls),
     path("api/docs/", reference, name="api_docs"),
     path("api/v1/schema/", SpectacularJSONAPIView.as_view(), name="schema"),

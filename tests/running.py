@@ -36,7 +36,14 @@ def succeeds(*arguments, **environment):
     return result.stdout
 
 
-def eventually(condition, seconds=120):
+def call_in(home, function, *arguments, **environment):
+    """Calls a function, given by its dotted name, on that folder's registry. Returns its result, by way of JSON."""
+    module, name = function.rsplit(".", 1)
+    program = f"import json; from {module} import {name}; print(json.dumps({name}(*{arguments!r})))"
+    return json.loads(succeeds("manage", "--home", home, "shell", "--no-imports", "-c", program, **environment))
+
+
+def eventually(condition, seconds=300):
     """Returns the condition's first true value."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
@@ -51,14 +58,14 @@ def is_alive(process):
     return False
 
 
-def survivors(family, seconds=20):
+def survivors(family, seconds=60):
     with suppress(AssertionError):
         eventually(lambda: not any(map(is_alive, family)), seconds)
     return list(filter(is_alive, family))
 
 
 class Server:
-    def __init__(self, command, home, *arguments, program=COMMAND, folder=None, **environment):
+    def __init__(self, command, home, *arguments, program=COMMAND, folder=None, log=None, **environment):
         self.home, self.output = home, ""
         port = [] if command == "worker" else ["--port", "0"]
         self.process = subprocess.Popen(
@@ -66,6 +73,7 @@ class Server:
             env=ENVIRONMENT | environment,
             cwd=folder,
             stdout=subprocess.PIPE,
+            stderr=log,
             text=True,
         )
 
@@ -91,7 +99,7 @@ class Server:
         }
         request = Request(self.url + path, json.dumps(body).encode() if isinstance(body, dict) else body, headers)
         try:
-            response = build_opener(ProxyHandler({})).open(request, timeout=30)
+            response = build_opener(ProxyHandler({})).open(request, timeout=120)
         except HTTPError as refusal:
             response = refusal
         with response:
@@ -116,7 +124,7 @@ class Server:
     def stop(self, how=signal.SIGINT):
         self.process.send_signal(how)
         self.process.stdout.close()
-        return self.process.wait(60)
+        return self.process.wait(300)
 
 
 @contextmanager

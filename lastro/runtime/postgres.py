@@ -191,7 +191,7 @@ class Server:
                 options["pass_fds"], path = [folder], f"/proc/self/fd/{folder}/."
         try:
             with self.log.open("ab") as log:
-                command = [str(_binaries() / program), "-D", path, *arguments]
+                command = [str(binaries() / program), "-D", path, *arguments]
                 return subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, **options)
         finally:
             os.close(folder)
@@ -217,7 +217,7 @@ def _hand_over(folder: Path) -> None:
         os.chown(folder, account.pw_uid, account.pw_gid)
 
 
-def _binaries() -> Path:
+def binaries() -> Path:
     wheel = importlib.metadata.distribution(_WHEEL)
     packages = Path(str(wheel.locate_file("")))
     if not is_root():

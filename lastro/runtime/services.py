@@ -30,8 +30,8 @@ class WebServer(Child):
         self.spawn(
             *("-m", "gunicorn", "lastro.wsgi", f"--bind=fd://{self.listener.fileno()}", "--preload"),
             *("--no-control-socket", f"--workers={self.processes}", "--threads=4", "--graceful-timeout=4"),
-            # Gunicorn's own watch would kill a process that is only slow.
-            *("--timeout=0", "--log-level=warning"),
+            # By default, gunicorn would kill a process that is only slow.
+            *("--timeout=600", "--log-level=warning"),
             descriptor=self.listener.fileno(),
         )
 
