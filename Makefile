@@ -8,7 +8,7 @@ SYSTEM_TESTS := tests/browser tests/system
 # Otherwise every process that a test starts compiles the whole project again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo serve test systest bench lint messages
+.PHONY: demo serve test systest faults bench lint messages
 
 # Options go in ARGS: make demo ARGS="--port 9000 --rates DIR"
 demo serve: .venv/.product
@@ -19,6 +19,9 @@ test: .venv/.test
 
 systest: .venv/.test
 	$(PYTEST) $(SYSTEM_TESTS) $(ARGS)
+
+faults: .venv/.test
+	$(BIN)/python -m tests.faults $(ARGS)
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -1,0 +1,1 @@
+"""Kills a real registry's processes under load, and then holds its record to what its users were told."""

@@ -1,0 +1,5 @@
+from tests.faults.trial import trial
+
+
+def test_one_kill_of_each_kind_loses_nothing(home, access):
+    assert trial(home, access, kills=5, seed=1) == []
