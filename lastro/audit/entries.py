@@ -52,7 +52,7 @@ _TITLES = {
     for actions in (assets, liens, requests, periods, desk, assessments, disputes, billing, webhooks, quotes)
     for each in actions.Action
 } | {
-    "checkpoint.taken": _("Checkpoint taken"),
+    "checkpoint.taken": _("Checkpoint exported"),
     "participant.admitted": _("Participant admitted"),
     "participant.connected": _("Connection activated"),
     "participant.disconnected": _("Connection deactivated"),
