@@ -97,7 +97,7 @@ def _write_assets(portfolio: Portfolio, count: int) -> None:
     registrations = enumerate(book.registrations(count))
     while chunk := list(islice(registrations, _CHUNK)):
         assets = [
-            Asset(portfolio_id=portfolio.pk, registered_at=start + span * number / count, revision=1, **columns)
+            Asset(portfolio_id=portfolio.pk, registered_at=start + span / count * number, revision=1, **columns)
             for number, each in chunk
             for columns in [Asset.columns_of(each)]
         ]

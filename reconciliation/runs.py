@@ -12,8 +12,7 @@ from registry.journal import services as journal
 from registry.journal.services import Event
 from registry.participants.access import require_mandate, require_role
 from registry.participants.models import Function, Portfolio, Role, User
-from registry.requests.services.deadlines import authorize_lapsed
-from registry.valuations.appraisal import Appraisal, Appraiser
+from registry.valuations.appraisal import Outline
 
 
 def portfolio_for(user: User, portfolio_id: UUID, function: Function = Function.RECONCILE) -> Portfolio:
@@ -29,21 +28,14 @@ def lock_month(portfolio_id: UUID, month: date) -> None:
     locks.hold(f"month {portfolio_id} {month}")
 
 
-def appraise(run: Run, on: date, *, until: int, appraiser: Appraiser | None = None) -> Appraisal:
-    """Its progress goes up to `until` percent."""
-    # What lapsed by then belongs to that day, however late the job that records it.
-    authorize_lapsed()
-    return (appraiser or Appraiser()).appraise(run.portfolio, on, lambda share: run.report(until * (1 + share) / 2))
-
-
-def remarks_on(appraisal: Appraisal) -> Iterator[Phrase]:
+def remarks_on(appraisal: Outline) -> Iterator[Phrase]:
     if appraisal.simulated:
         yield Phrase("The values rest on simulated rates.")
     if gap := appraisal.gap:
         yield Phrase("Assets with no value: %(count)s. %(cause)s", count=appraisal.totals.unvalued, cause=gap.message)
 
 
-def outcome(appraisal: Appraisal, notes: list[Phrase]) -> dict[str, Any]:
+def outcome(appraisal: Outline, notes: list[Phrase]) -> dict[str, Any]:
     return {
         "status": Run.Status.DONE,
         "date": appraisal.date,

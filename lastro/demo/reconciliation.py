@@ -91,7 +91,9 @@ def _books(portfolio: Portfolio, on: date) -> list[list[object]]:
         }
         for each in holdings
     }
-    plain = [each for each in holdings if not each.liens and each.registration.terms.maturity_date > on]
+    plain = [
+        each for each in holdings if each.is_plain and not each.liens and each.registration.terms.maturity_date > on
+    ]
     valued = [each for each in plain[5:] if each.value]
     if len(plain) > 4:
         gone, twice, terms, holder, lien = (each.id for each in plain[:5])
@@ -105,8 +107,8 @@ def _books(portfolio: Portfolio, on: date) -> list[list[object]]:
         rows[holder]["holder_document"] = punctuated(cast.made_up_cnpj("HERD01"))
         rows[lien]["encumbered"] = Decimal(1000)
     for each in valued[:1]:
-        rows[each.id]["value"] = appraiser.book.price(each.registration.terms, national().before(on)).value
-    for each in [each for each in valued[1:] if each.registration.terms.index == "DI"][:1]:
+        rows[each.id]["value"] = appraiser.book.price(each.registration.debt, national().before(on)).value
+    for each in [each for each in valued[1:] if each.registration.debt.index == "DI"][:1]:
         other = Methodology.B3 if portfolio.methodology == Methodology.CERC else Methodology.CERC
-        rows[each.id]["value"] = appraiser.book.price(replace(each.registration.terms, methodology=other), on).value
+        rows[each.id]["value"] = appraiser.book.price(replace(each.registration.debt, methodology=other), on).value
     return [list(row.values()) for row in rows.values()]

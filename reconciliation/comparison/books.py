@@ -1,10 +1,10 @@
 """Reads a participant's own position. It is lenient: what the registry would refuse is a difference, not an error."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from phrases import Invalid, Phrase
@@ -14,12 +14,12 @@ from tabular.cells import Cell, Notation, as_text, quoted
 from tabular.errors import BadCell, UnreadableFile
 from tabular.fields import REQUIRED, CellType, Code, Field
 from tabular.numbers import Number, refuse_scientific
-from tabular.reading import Table
 
 TERMS = (
     *("kind", "issuer_document", "issue_date", "maturity_date", "face_value", "quantity", "issue_value", "index"),
     *("percentage", "rate", "day_count", "payment", "methodology"),
     *("early_redemption", "early_redemption_from", "early_redemption_yield"),
+    *("every", "first_payment", "redemption_value", "further_terms"),
 )
 _COMPARED = ("value", "holder_document", "encumbered", "creditors", *TERMS)
 _BLANKS: dict[str, object] = {"rate": Decimal(0), "encumbered": Decimal(0), "creditors": ""}
@@ -64,12 +64,25 @@ class _AnyCode:
             return quoted(cell)
 
 
+@dataclass(frozen=True)
+class _AsText:
+    """For what a difference could not store as it is read."""
+
+    of: CellType
+
+    def read(self, cell: Cell, notation: Notation) -> str:
+        value = self.of.read(cell, notation)
+        return as_text(cell) if isinstance(value, dict) else str(value)
+
+
 def _lenient(field: Field) -> Field:
     kind: CellType = field.type
     if field.name.endswith("_document"):
         kind = _AnyDocument()
     elif field.name == "creditors":
         kind = _Documents()
+    elif field.name in ("every", "further_terms"):
+        kind = _AsText(kind)
     elif isinstance(kind, Code):
         kind = _AnyCode(kind)
     elif isinstance(kind, Number) and kind.places:
@@ -79,6 +92,19 @@ def _lenient(field: Field) -> Field:
 
 #: What a column can be mapped to. The last three tell which asset, day and portfolio a row is of.
 FIELDS = {name: _lenient(COLUMNS[name]) for name in ("identifier", *_COMPARED, "part", "position_date", "portfolio")}
+
+
+#: A row's number, its defect, and then its cells.
+RawRow = tuple[Any, ...]
+
+
+class BadRow(NamedTuple):
+    number: int
+    cause: Phrase
+
+    @property
+    def problem(self) -> UnreadableFile:
+        return UnreadableFile(Phrase("Row %(row)s: %(cause)s", row=str(self.number), cause=self.cause))
 
 
 class Line(NamedTuple):
@@ -103,27 +129,36 @@ def check_mapping(mapping: Mapping[str, str]) -> dict[str, str]:
     return chosen
 
 
-def lines_of(table: Table) -> list[Line]:
-    """Raises `UnreadableFile` at the first number or date that cannot be read: without it, no total would hold."""
-    readers = {name: _reader(FIELDS[name], table.notations[name]) for name in table.headings}
-    blanks = {name: blank for name, blank in _BLANKS.items() if name in readers}
-    lines = []
-    for row in table.rows:
-        values, name = blanks.copy(), "identifier"
-        try:
-            if row.defect or row.cells.get(name) is None:
-                raise BadCell(row.defect or REQUIRED)
-            for name, cell in row.cells.items():
-                # An accountant's dash is a blank.
-                if cell is not None and (cell != "-" or name == "identifier"):
-                    values[name] = readers[name](cell)
-        except BadCell as bad:
-            cause = row.defect or Phrase("%(column)s: %(error)s", column=table.headings[name], error=bad.message)
-            raise UnreadableFile(Phrase("Row %(row)s: %(cause)s", row=str(row.number), cause=cause)) from None
-        lines.append(Line(row.number, values))
+def lines_of(
+    rows: Iterable[RawRow], headings: Mapping[str, str], notations: Mapping[str, Notation]
+) -> list[Line] | BadRow:
+    """Or the first row with a number or a date that cannot be read: without it, no total would hold."""
+    readers, lines = {name: reader_of(name, notations[name]) for name in headings}, []
+    for number, defect, *cells in rows:
+        if defect:
+            return BadRow(number, defect)
+        values = {}
+        for (name, read), cell in zip(readers.items(), cells, strict=True):
+            try:
+                if (value := read(cell)) is not None:
+                    values[name] = value
+            except BadCell as bad:
+                return BadRow(number, Phrase("%(column)s: %(error)s", column=headings[name], error=bad.message))
+        lines.append(Line(number, values))
     return lines
 
 
-def _reader(field: Field, notation: Notation) -> Callable[[Cell], Any]:
-    # Most columns repeat a few values.
-    return cache(lambda cell: field.type.read(cell, notation))
+def reader_of(name: str, notation: Notation) -> Callable[[Cell], Any]:
+    """It gives None for a blank, and raises `BadCell`."""
+
+    # Most columns repeat a few values. 110% equals 110, but is not read the same.
+    @lru_cache(maxsize=10_000, typed=True)
+    def read(cell: Cell) -> Any:
+        if name == "identifier" and cell is None:
+            raise BadCell(REQUIRED)
+        # An accountant's dash is a blank.
+        if cell is None or (cell == "-" and name != "identifier"):
+            return _BLANKS.get(name)
+        return FIELDS[name].type.read(cell, notation)
+
+    return read

@@ -13,6 +13,7 @@ from django.db.models import Q
 from phrases import Phrase, Problem
 from pricing import Book, Methodology, Terms
 from pricing.calendars import FIRST_DAY, LAST_DAY, national
+from pricing.derivatives import Contract
 from reconciliation.comparison.matching import Finding, key_of
 from reconciliation.models import Difference
 from registry.hours.timetable import LOCAL_HOLIDAYS
@@ -25,15 +26,22 @@ from registry.valuations.snapshot import end_of
 Cause, Kind = Difference.Cause, Difference.Kind
 
 _CENTAVO = Decimal("0.01")
+_PASSING = (Type.ENFORCEMENT, Type.ASSIGNMENT)
 
 #: The types of request, and reasons for an update, that can make each kind of difference.
 _MAKERS: dict[str, tuple[str, ...]] = {
     Kind.ONLY_IN_BOOKS: (Type.REGISTER, Reason.MOVE),
-    Kind.ONLY_IN_REGISTRY: (Reason.EARLY_REDEMPTION, Reason.PAYMENT, Reason.CANCELLATION, Reason.MOVE),
-    Kind.TERMS: (Reason.CORRECTION, Reason.EARLY_REDEMPTION, Type.ENFORCEMENT),
-    Kind.HOLDER: (Reason.HOLDER_CHANGE, Reason.CORRECTION, Type.ENFORCEMENT),
+    Kind.ONLY_IN_REGISTRY: (
+        Reason.EARLY_REDEMPTION,
+        Reason.PAYMENT,
+        Reason.CANCELLATION,
+        Reason.MOVE,
+        Reason.EARLY_TERMINATION,
+    ),
+    Kind.TERMS: (Reason.CORRECTION, Reason.EARLY_REDEMPTION, Reason.EARLY_TERMINATION, *_PASSING),
+    Kind.HOLDER: (Reason.HOLDER_CHANGE, Reason.CORRECTION, *_PASSING),
     Kind.LIEN: (Type.LIEN, *ON_A_LIEN),
-    Kind.VALUE: (Type.UPDATE, Type.ENFORCEMENT),
+    Kind.VALUE: (Type.UPDATE, *_PASSING),
 }
 
 
@@ -49,8 +57,8 @@ class Explanation(NamedTuple):
 
 
 class Detective:
-    def __init__(self, portfolio: Portfolio, on: date, book: Book, findings: list[Finding]) -> None:
-        self.on, self.book = on, book
+    def __init__(self, portfolio: Portfolio, on: date, book: Book) -> None:
+        self.portfolio, self.on, self.book = portfolio, on, book
         self._book_with = lru_cache(maxsize=64)(self._new_book)
         self.holidays = defaultdict(list)
         for day, name in sorted(national().holidays.items()):
@@ -59,10 +67,17 @@ class Detective:
         local = (each.falls_on(year) for each in LOCAL_HOLIDAYS for year in range(FIRST_DAY.year, LAST_DAY.year))
         self.local = sorted(filter(national().is_business_day, local))
         later = Q(status=Request.Status.PENDING) | Q(status=Request.Status.AUTHORIZED, decided_at__gte=end_of(on))
-        requests, wanted = Request.objects.filter(later, portfolio=portfolio), set(map(_key, findings))
-        ids = [pk for pk, identifier in requests.values_list("pk", "identifier") if key_of(identifier) in wanted]
+        self._later = defaultdict(list)
+        for pk, identifier in (
+            Request.objects.filter(later, portfolio=portfolio).values_list("pk", "identifier").iterator()
+        ):
+            self._later[key_of(identifier)].append(pk)
+
+    def look_into(self, findings: list[Finding]) -> None:
+        """Reads what `explain` needs for these."""
+        ids = [pk for key in set(map(_key, findings)) for pk in self._later.get(key, ())]
         strays = [each.theirs["identifier"].casefold() for each in findings if each.kind == Kind.ONLY_IN_BOOKS]
-        known = portfolio.assets.filter(identifier_key__in=strays).order_by("registered_at")
+        known = self.portfolio.assets.filter(identifier_key__in=strays).order_by("registered_at")
         self.closings = dict(known.values_list("identifier_key", "closed_on"))
         self.requests = defaultdict(list)
         for request in Request.objects.filter(pk__in=ids).order_by("created_at"):
@@ -82,8 +97,11 @@ class Detective:
             return None
         assert finding.holding
         terms, figure = finding.holding.registration.terms, finding.theirs["value"]
+        if not isinstance(terms, Terms):
+            return None
         for request in requests:
             after = request.command.terms_after
+            assert not isinstance(after, Contract)
             if self._gives(finding, self.book, after, self.on) if after else not figure:
                 return _of_request(request)
         for book, other, on, explanation in self._suspects(terms, finding.gap):
@@ -123,6 +141,8 @@ class Detective:
         less = Phrase("One business day less: their figure is the value on %(date)s.", date=before)
         yield self.book, terms, after, Explanation(Cause.DAY, more)
         yield self.book, terms, before, Explanation(Cause.DAY, less)
+        if not terms.is_plain:
+            return
         for days, phrase in self._calendars(terms, self._days_in(gap, terms)):
             yield self._book_with(days), terms, self.on, Explanation(Cause.HOLIDAY, phrase)
 

@@ -3,68 +3,140 @@
 import hashlib
 import json
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
+from functools import reduce
+from itertools import islice
+from operator import add
 from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
 
 from phrases import Phrase, Problem
-from pricing.rounding import trunc8
 from reconciliation import months, runs
-from reconciliation.comparison import books
-from reconciliation.comparison.books import Line
-from reconciliation.comparison.causes import Detective
-from reconciliation.comparison.matching import Balance, Comparison, Finding
+from reconciliation.comparison import books, sheets
+from reconciliation.comparison.books import BadRow, RawRow
+from reconciliation.comparison.matching import Balance
+from reconciliation.comparison.shares import Compared, Comparer, share_of
+from reconciliation.comparison.sheets import Sheet
 from reconciliation.models import Difference, Layout, Reconciliation
 from registry import locks
 from registry.assets.models import Asset
+from registry.attachments.models import Attachment
+from registry.imports.json_files import is_json
+from registry.journal import bulk
 from registry.journal import services as journal
 from registry.journal.models import as_fact
 from registry.journal.services import Event
 from registry.participants.models import Function, Mandate, Portfolio
+from registry.parts import services as parts
+from registry.parts.packing import Bundle
+from registry.requests.services.deadlines import authorize_lapsed
+from registry.valuations import snapshot
 from registry.valuations.appraisal import Appraiser
 from registry.valuations.tables import COLUMNS
-from tabular.cells import fold, quoted
+from tabular.cells import quoted
+from tabular.errors import BadCell
 from tabular.surveys import Survey, survey
 
-MAX_ROWS = 250_000
+MAX_ROWS = 2_000_000
 
 _PROBED = 1000
+_CHUNK = 5000
+
+
+class _Unmapped(Exception):
+    """A person must first say what the columns are."""
 
 
 def compare_upload(run: Reconciliation) -> None:
-    found = _survey(run)
-    if (mapping := _mapping(run, found)) is None:
+    try:
+        shares = parts.Parts.of(run.pk, "compare", lambda: _plan(run))
+    except _Unmapped as unmapped:
         event = Event("reconciliation.surveyed", None)
-        journal.change(run, event, status=Reconciliation.Status.MAPPING, survey=columns_of(run, found))
+        journal.change(run, event, status=Reconciliation.Status.MAPPING, survey=unmapped.args[0])
         return
-    table = found.read({name: books.FIELDS[field] for name, field in mapping.items()}, MAX_ROWS)
-    run.report(20)
-    lines = books.lines_of(table)
-    _require_this_portfolio(run, lines)
-    appraiser = Appraiser()
-    appraisal = runs.appraise(run, _day_of(run, lines), until=70, appraiser=appraiser)
-    comparison = Comparison(table.headings.keys(), run.tolerance)
-    balance = comparison.run(appraisal.holdings, lines)
-    _require_some_match(run, balance, lines)
-    run.report(85)
-    detective = Detective(run.portfolio, appraisal.date, appraiser.book, comparison.findings)
-    differences = [_difference(run, number, each, detective) for number, each in enumerate(comparison.findings, 1)]
-    notes = [*table.warnings, *(runs.remarks_on(appraisal) if "value" in table.headings else ())]
+    shares.finish(lambda share: run.report(30 + 65 * share))
+    work, results = shares.work, list(shares.results())
+    if bad := [each for each in results if isinstance(each, BadRow)]:
+        raise min(bad, key=lambda each: each.number).problem
+    outline, balance = (reduce(add, (getattr(each, name) for each in results)) for name in ("outline", "balance"))
+    _require_some_match(run, balance, work.first_identifiers)
+    if "value" in work.headings:
+        outcome = runs.outcome(outline, [*work.notes, *runs.remarks_on(outline)])
+    else:
+        outcome = runs.outcome(outline, work.notes) | {"sources": {}, "simulated": False}
+    stored = {name: as_fact(value) for name, value in vars(balance).items()}
+    _publish(run, work.signature, _differences(run, results), mapping=work.mapping, balance=stored, **outcome)
+
+
+def _plan(run: Reconciliation) -> tuple[Comparer, Iterator[tuple[snapshot.Slice, Bundle[RawRow]]]]:
+    """Deals the rows and the assets out by identifier, so that each share can be compared with no other."""
+    sheet, mapping, signature = _read(run)
+    run.report(15)
+    count = max(sheet.count, run.portfolio.assets.count()) // snapshot.SLICE + 1
+    bundles, first, seen = _deal(sheet, count)
+    _require_this_portfolio(run, seen["portfolio"])
+    on = _day_of(run, seen["position_date"])
+    work = Comparer(
+        *(run.portfolio, on, run.tolerance, Appraiser(), sheet.headings, sheet.notations),
+        *(sheet.notes, first, mapping, signature),
+    )
+    del sheet
+    # What lapsed by then belongs to that day, however late the job that records it.
+    authorize_lapsed()
+    slices = snapshot.slices_by(run.portfolio, on, count, lambda identifier: share_of(identifier, count))
+    return work, zip(slices, bundles, strict=True)
+
+
+def _read(run: Reconciliation) -> tuple[Sheet, dict[str, str], str]:
+    """With the field under each heading, and what tells files that have these headings."""
+    # Not through `run.file`, which would keep the content for as long as the job lasts.
+    name, content = Attachment.objects.values_list("name", "content").get(pk=run.file_id)
+    if is_json(name, content):
+        sheet = sheets.of_json(content)
+        return sheet, sheet.headings, ""
+    found = _survey(content)
+    if (mapping := _mapping(run, found)) is None:
+        raise _Unmapped(columns_of(run, found))
+    sheet = sheets.of_table(found.read({name: books.FIELDS[field] for name, field in mapping.items()}, MAX_ROWS))
     if ignored := [
         name for name, field in zip(found.names, found.found.columns, strict=True) if name not in mapping and not field
     ]:
-        notes.append(Phrase("These columns were ignored: %(columns)s.", columns=", ".join(ignored)))
-    outcome = runs.outcome(appraisal, notes) | (
-        {} if "value" in table.headings else {"sources": {}, "simulated": False}
-    )
-    stored = {name: as_fact(value) for name, value in vars(balance).items()}
-    _publish(run, found, differences, mapping=mapping, balance=stored, **outcome)
+        sheet.notes.append(Phrase("These columns were ignored: %(columns)s.", columns=", ".join(ignored)))
+    return sheet, mapping, _signature(found)
 
 
-def _survey(run: Reconciliation) -> Survey:
-    return survey(run.file.content, [*COLUMNS.values(), *books.FIELDS.values()])
+def _deal(sheet: Sheet, count: int) -> tuple[list[Bundle[RawRow]], list[str], dict[str, set[Any]]]:
+    """The rows of each share, the file's first identifiers, and the days and portfolios that it names."""
+    bundles, first = [Bundle[RawRow]() for _ in range(count)], list[str]()
+    places = {name: place for place, name in enumerate(sheet.headings, 2)}
+    cells: dict[str, set[Any]] = {name: set() for name in ("position_date", "portfolio")}
+    watched = [(places[name], found) for name, found in cells.items() if name in places]
+    read, at = books.reader_of("identifier", sheet.notations["identifier"]), places["identifier"]
+    for row in sheet.rows():
+        # A cell that cannot be read is left for its share to report.
+        try:
+            identifier = read(row[at])
+        except BadCell:
+            identifier = ""
+        bundles[share_of(identifier, count)].append(row)
+        if len(first) < _PROBED:
+            first.append(identifier)
+        for place, found in watched:
+            found.add(row[place])
+    seen: dict[str, set[Any]] = {name: set() for name in cells}
+    for name, found in cells.items():
+        for cell in found - {None}:
+            with suppress(BadCell):
+                seen[name] |= {books.reader_of(name, sheet.notations[name])(cell)} - {None}
+    return bundles, first, seen
+
+
+def _survey(content: bytes) -> Survey:
+    return survey(content, [*COLUMNS.values(), *books.FIELDS.values()])
 
 
 def _signature(found: Survey) -> str:
@@ -105,16 +177,15 @@ def _mapping(run: Reconciliation, found: Survey) -> dict[str, str] | None:
 
 def columns_of(run: Reconciliation, found: Survey | None = None) -> list[list[Any]]:
     """Each column's name, its first cells, and the field that it seems to be."""
-    found = found or _survey(run)
+    found = found or _survey(run.file.content)
     guesses = _guesses(found)
     for earlier in Layout.objects.filter(participant=run.participant).values_list("mapping", flat=True):
         guesses |= earlier
     return [[name, samples, guesses.get(name, "")] for name, samples in zip(found.names, found.samples, strict=True)]
 
 
-def _day_of(run: Reconciliation, lines: list[Line]) -> date:
+def _day_of(run: Reconciliation, days: set[date]) -> date:
     """A position of a month that was still open is compared as at its own day."""
-    days = {line.values["position_date"] for line in lines if "position_date" in line.values}
     if not days or days == {run.date}:
         return run.date
     day = min(days - {run.date})
@@ -123,7 +194,7 @@ def _day_of(run: Reconciliation, lines: list[Line]) -> date:
             "This file is a position of %(date)s, not of %(month)s.", date=day, month=months.label(run.month)
         )
         raise Problem("wrong_month", message)
-    return day  # type: ignore[no-any-return]
+    return day
 
 
 def _others(run: Reconciliation) -> Any:
@@ -141,18 +212,18 @@ def _wrong_portfolio(other: Portfolio | None) -> Problem:
     return Problem("wrong_portfolio", Phrase("This file is of another portfolio."))
 
 
-def _require_this_portfolio(run: Reconciliation, lines: list[Line]) -> None:
-    named = {line.values.get("portfolio", "").lower() for line in lines} - {"", str(run.portfolio_id)}
+def _require_this_portfolio(run: Reconciliation, ids: set[str]) -> None:
+    named = {each.lower() for each in ids} - {str(run.portfolio_id)}
     if named:
         raise _wrong_portfolio(next((each for each in _others(run) if str(each.pk) in named), None))
 
 
-def _require_some_match(run: Reconciliation, balance: Balance, lines: list[Line]) -> None:
-    if balance.registry_rows and not lines:
+def _require_some_match(run: Reconciliation, balance: Balance, identifiers: list[str]) -> None:
+    if balance.registry_rows and not balance.books_rows:
         raise Problem("empty_file", Phrase("The file has headings, but no rows below them."))
-    if balance.matched_rows * 2 >= len(lines):
+    if balance.matched_rows * 2 >= balance.books_rows:
         return
-    probed = {line.values["identifier"].casefold() for line in lines[:_PROBED]}
+    probed = {each.casefold() for each in identifiers}
     elsewhere = Asset.objects.filter(identifier_key__in=probed, portfolio__in=_others(run))
     for portfolio, count in Counter(elsewhere.values_list("portfolio", flat=True)).most_common(1):
         if count * 2 > len(probed):
@@ -160,31 +231,16 @@ def _require_some_match(run: Reconciliation, balance: Balance, lines: list[Line]
     if balance.registry_rows and not balance.matched_rows:
         message = Phrase(
             "None of the file’s identifiers, such as “%(text)s”, is in this portfolio. Check the file and its columns.",
-            text=quoted(lines[0].values["identifier"]),
+            text=quoted(identifiers[0]),
         )
         raise Problem("wrong_file", message)
 
 
-def _difference(run: Reconciliation, number: int, finding: Finding, detective: Detective) -> Difference:
-    holding, line, explanation = finding.holding, finding.line, detective.explain(finding)
-    identifier = holding.registration.identifier if holding else finding.theirs["identifier"]
-    ours, theirs = ({name: as_fact(each) for name, each in side.items()} for side in (finding.ours, finding.theirs))
-    holder = holding.registration.holder_document if holding else theirs.get("holder_document", "")
-    return Difference(
-        reconciliation=run,
-        number=number,
-        kind=finding.kind,
-        identifier=identifier,
-        asset_id=holding.id if holding else None,
-        row=line.number if line else None,
-        ours=ours,
-        theirs=theirs,
-        gap=trunc8(finding.gap),
-        cause=explanation.cause if explanation else "",
-        explanation=explanation.phrase.to_json() if explanation else None,
-        cause_request=explanation.request if explanation else None,
-        search_text=f"{fold(identifier)} {fold(holder)}",
-    )
+def _differences(run: Reconciliation, shares: list[Compared]) -> Iterator[Difference]:
+    places = [place for each in shares for place in each.places]
+    numbers = {index: number for number, index in enumerate(sorted(range(len(places)), key=places.__getitem__), 1)}
+    for index, columns in enumerate(columns for each in shares for columns in each.differences):
+        yield Difference(reconciliation_id=run.pk, number=numbers[index], **columns)
 
 
 def _fingerprint(difference: Difference) -> str:
@@ -192,23 +248,26 @@ def _fingerprint(difference: Difference) -> str:
 
 
 @transaction.atomic
-def _publish(run: Reconciliation, found: Survey, differences: list[Difference], **values: Any) -> None:
+def _publish(run: Reconciliation, signature: str, differences: Iterator[Difference], **values: Any) -> None:
     runs.lock_month(run.portfolio_id, run.month)
-    now = timezone.now()
+    now, resolved, count = timezone.now(), {}, 0
     if last := Reconciliation.objects.current().filter(portfolio=run.portfolio, month=run.month).first():
         # A difference that is just as it was keeps its note or its request.
         resolved = {_fingerprint(each): each.resolution_id for each in last.differences.exclude(resolution=None)}
-        for difference in differences if resolved else ():
-            difference.resolution_id = resolved.get(_fingerprint(difference))
         # Two uploads can finish in either order, and one from the middle of the month does not replace its end's.
         if last.asked_at > run.asked_at or (last.covers_month and not months.is_covered(run.month, values["date"])):
             values["superseded_at"] = now
         else:
             journal.change(last, Event("reconciliation.superseded", None), superseded_at=now)
-    if run.mapping:
-        _remember(run, _signature(found))
-    Difference.objects.bulk_create(differences, 2000)
-    journal.change(run, Event("reconciliation.compared", None), count=len(differences), **values)
+    if run.mapping and signature:
+        _remember(run, signature)
+    while chunk := list(islice(differences, _CHUNK)):
+        for difference in chunk if resolved else ():
+            difference.resolution_id = resolved.get(_fingerprint(difference))
+        bulk.insert(chunk)
+        count += len(chunk)
+    journal.change(run, Event("reconciliation.compared", None), count=count, **values)
+    parts.discard(run.pk)
 
 
 def _remember(run: Reconciliation, signature: str) -> None:

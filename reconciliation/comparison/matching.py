@@ -6,15 +6,26 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from phrases import Invalid
+from pricing import Terms
+from pricing.derivatives import ContractKind
+from pricing.layout import read_further
 from reconciliation.comparison.books import TERMS, Line
 from reconciliation.models import Difference
+from registry.assets import packing
+from registry.assets.export import cell
+from registry.assets.layout import FIELDS, ROW_FIELDS, Registration
+from registry.assets.packing import PACKED
 from registry.valuations.snapshot import Holding
+from registry.valuations.tables import COLUMNS
+from tabular.cells import STRICT
 
 Kind = Difference.Kind
 
 _NOTHING, _CENTAVO = Decimal(0), Decimal("0.01")
 #: Books keep these in centavos, and the registry may have eight places.
 _ROUNDED = ("issue_value", "encumbered")
+_NO_FURTHER = dict.fromkeys(name for name in ROW_FIELDS if name not in FIELDS)
 #: What tells apart assets that share an identifier.
 _TELLING = ("identifier", "issuer_document", "kind", "part", "holder_document", "issue_value", "face_value")
 
@@ -43,6 +54,10 @@ class Balance:
     uncompared: Decimal = _NOTHING
     uncompared_rows: int = 0
     matched_rows: int = 0
+
+    def __add__(self, other: "Balance") -> "Balance":
+        sums = {name: own + getattr(other, name) for name, own in vars(self).items() if name != "measure"}
+        return Balance(self.measure, **sums)
 
 
 @dataclass
@@ -78,8 +93,8 @@ class Comparison:
             if holding and line:
                 self._compare_pair(holding, line, ours, gap, is_blank=own is None or other is None)
             elif holding:
-                del ours["terms"]
-                self.findings.append(Finding(Kind.ONLY_IN_REGISTRY, holding, None, ours, {}, gap))
+                whole = {name: value for name, value in ours.items() if name in COLUMNS}
+                self.findings.append(Finding(Kind.ONLY_IN_REGISTRY, holding, None, whole, {}, gap))
             else:
                 kind = Kind.REPEATED if which in seen else Kind.ONLY_IN_BOOKS
                 self.findings.append(Finding(kind, None, line, {}, theirs, gap))
@@ -89,6 +104,9 @@ class Comparison:
     def _amount(self, theirs: dict[str, Any], ours: dict[str, Any]) -> Decimal | None:
         amount: Decimal | None = theirs.get(self.balance.measure)
         if amount is None and self.balance.measure == "issue_value" and "face_value" in theirs:
+            # A contract's face value is its notional, which is no issue value.
+            if isinstance(ours.get("kind", theirs.get("kind")), ContractKind):
+                return _NOTHING
             amount = theirs["face_value"] * theirs.get("quantity", ours.get("quantity", 1))
         return amount
 
@@ -98,6 +116,10 @@ class Comparison:
         theirs, balance = line.values, self.balance
         balance.matched_rows += 1
         unequal = {name for name, value in theirs.items() if ours.get(name, value) != value}
+        if not (unequal or gap or is_blank):
+            return
+        if PACKED.name in unequal and _same_further_terms(holding.registration, theirs[PACKED.name]):
+            unequal.remove(PACKED.name)
 
         def find(kind: Difference.Kind, names: Collection[str], gap: Decimal = _NOTHING) -> bool:
             if not unequal:
@@ -125,15 +147,34 @@ def key_of(identifier: str) -> str:
 
 
 def _facts(holding: Holding) -> dict[str, Any]:
+    registration = holding.registration
+    if holding.is_plain:
+        terms = vars(registration) | vars(registration.terms)
+    else:
+        terms = registration.values() | {name: cell(registration, name) for name in _NO_FURTHER}
     return {
-        **vars(holding.registration),
-        **vars(holding.registration.terms),
+        **_NO_FURTHER,
+        **terms,
         "part": holding.part,
         "issue_value": holding.issue_value,
         "encumbered": holding.encumbered,
         "creditors": " ".join(sorted(holding.creditors)) if holding.liens else "",
         "value": holding.value,
     }
+
+
+def _same_further_terms(registration: Registration, packed: str) -> bool:
+    """The books may spell them otherwise, and give or leave out what goes without saying."""
+    terms = registration.terms
+    try:
+        theirs = packing.packed_in({PACKED.name: packed})
+        if not isinstance(terms, Terms):
+            return packing.contract_of(registration.values() | {PACKED.name: theirs}) == terms
+        read = read_further(theirs, STRICT)
+    except Invalid:
+        return False
+    ours = terms.further.keys() - _NO_FURTHER.keys()
+    return ours <= read.keys() and all(getattr(terms, name) == value for name, value in read.items())
 
 
 def _differ(name: str, ours: Any, theirs: Any) -> bool:

@@ -118,6 +118,8 @@ class Difference(models.Model):
 
 
 def _shown(name: str, side: dict[str, object]) -> str:
+    if name == "further_terms":
+        return str(side.get(name) or "")
     with suppress(BadCell):
         return words.shown(COLUMNS[name], side.get(name))
     # The books may have what the registry would not take.

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from django.db.models import Q, QuerySet
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from registry.assets.models import Action as AssetAction
 from registry.assets.models import Asset
@@ -15,6 +15,7 @@ from registry.liens.models import Action as LienAction
 from registry.liens.models import Lien
 from registry.locks import one_snapshot
 from registry.participants.models import Portfolio
+from registry.parts.packing import Bundle
 from registry.valuations.snapshot import moves_out_of
 
 
@@ -34,36 +35,31 @@ def entries_in(portfolio: Portfolio, start: datetime, end: datetime) -> QuerySet
 
 
 @one_snapshot()
-def operations_in(portfolio: Portfolio, start: datetime, end: datetime) -> list[Operation]:
+def operations_in(portfolio: Portfolio, start: datetime, end: datetime) -> Bundle[Operation]:
     entries = entries_in(portfolio, start, end)
     subjects = entries.values("subject_id")
-    liens = {
-        pk: (asset, amount)
-        for pk, asset, amount in Lien.objects.filter(pk__in=subjects).values_list("pk", "asset", "amount")
-    }
-    assets = Asset.objects.filter(Q(pk__in=subjects) | Q(pk__in=[asset for asset, _ in liens.values()]))
-    now = {pk: facts for pk, *facts in assets.values_list("pk", "identifier", "issue_value")}
-    changed = [*liens, *assets.filter(revision__gt=1).values_list("pk", flat=True)]
+    charged = Lien.objects.filter(pk__in=subjects)
+    liens = {pk: facts for pk, *facts in charged.values_list("pk", "asset", "asset__identifier", "amount")}
     changes: dict[UUID, list[tuple[int, dict[str, Any]]]] = defaultdict(list)
-    for pk, subject, before in (
-        Entry.objects.filter(subject_id__in=changed).order_by("pk").values_list("pk", "subject_id", "before")
-    ):
+    changed = Asset.objects.filter(pk__in=subjects, revision__gt=1).values("pk")
+    later = Entry.objects.filter(subject_id__in=changed.union(charged.values("pk"), charged.values("asset")))
+    for pk, subject, before in later.filter(revision__gt=1).order_by("pk").values_list("pk", "subject_id", "before"):
         changes[subject].append((pk, before))
 
     def just_after(entry: int, subject: UUID, name: str, present: Any) -> Any:
         """So that a later correction does not rewrite the month."""
         return next((before[name] for pk, before in changes.get(subject, ()) if pk > entry and name in before), present)
 
-    operations = []
-    rows = entries.order_by("effective_at", "pk").values_list("pk", "subject_id", "action", "effective_at", "before")
-    for pk, subject, action, at, before in rows:
-        asset, name, present = (
-            (liens[subject][0], "amount", liens[subject][1])
-            if subject in liens
-            else (subject, "issue_value", now[subject][1])
-        )
+    its_asset = Asset.objects.filter(pk=OuterRef("subject_id"))
+    now = {f"{name}_now": Subquery(its_asset.values(name)) for name in ("identifier", "issue_value")}
+    rows = entries.order_by("effective_at", "pk").annotate(**now)
+    operations = Bundle[Operation]()
+    for pk, subject, action, at, before, *facts in rows.values_list(
+        "pk", "subject_id", "action", "effective_at", "before", *now
+    ).iterator():
+        asset, identifier, present = liens.get(subject) or (subject, *facts)
+        name, kind = ("amount", LienAction) if subject in liens else ("issue_value", AssetAction)
         after = Decimal(just_after(pk, subject, name, present))
         amount = abs(Decimal(before[name]) - after) if name in before else after
-        kind = LienAction if subject in liens else AssetAction
-        operations.append(Operation(at, kind(action), just_after(pk, asset, "identifier", now[asset][0]), amount))
+        operations.append(Operation(at, kind(action), just_after(pk, asset, "identifier", identifier), amount))
     return operations

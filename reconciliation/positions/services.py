@@ -1,4 +1,6 @@
 from collections.abc import Iterator
+from functools import reduce
+from operator import add
 from uuid import UUID
 
 from django.conf import settings
@@ -9,18 +11,21 @@ from django_q.tasks import async_task
 from phrases import Phrase
 from reconciliation import months, runs
 from reconciliation.models import Position
-from reconciliation.positions import files
+from reconciliation.positions import files, summary
 from reconciliation.positions.operations import operations_in
-from registry.attachments import services as attachments
+from registry.attachments import pieces
 from registry.attachments.models import Attachment
+from registry.attachments.pieces import piece_of
 from registry.errors import Conflict, NotFound
 from registry.journal import services as journal
 from registry.journal.models import as_fact
 from registry.journal.services import Event
 from registry.market.queries import Revisions
 from registry.participants.models import Function, User
-from registry.valuations.appraisal import Appraisal
-from registry.valuations.snapshot import end_of, start_of
+from registry.parts import services as parts
+from registry.requests.services.deadlines import authorize_lapsed
+from registry.valuations.appraisal import Appraiser, Outline
+from registry.valuations.snapshot import Slice, end_of, slices_at, start_of
 
 
 @transaction.atomic
@@ -38,26 +43,47 @@ def ask(*, by: User, portfolio_id: UUID, month: str) -> Position:
 
 
 def build(position: Position) -> None:
-    appraisal = runs.appraise(position, position.date, until=30)
-    operations = operations_in(position.portfolio, start_of(position.month), end_of(position.date))
-    notes, contents = [*runs.remarks_on(appraisal), *_changes_of_value(position, appraisal)], {}
+    portfolio, on = position.portfolio, position.date
+
+    def plan() -> tuple[files.Writer, list[Slice]]:
+        # What lapsed by then belongs to that day, however late the job that records it.
+        authorize_lapsed()
+        return files.Writer(portfolio, on, position.language, Appraiser()), slices_at(portfolio, on)
+
+    slices = parts.Parts.of(position.pk, "write", plan)
+    operations = operations_in(portfolio, start_of(position.month), end_of(on))
+    slices.finish(lambda share: position.report(10 + 70 * share))
+    written: list[files.Written] = list(slices.results())
+    breakdowns = [each.breakdown for each in written]
+    whole = reduce(add, (each.outline for each in breakdowns))
+    notes = [*runs.remarks_on(whole), *_changes_of_value(position, whole)]
+    contents = {
+        key: [piece_of(first), *(each.pieces[key] for each in written)] for key, first in files.HEADINGS.items()
+    }
     with translation.override(position.language):
-        for key, content in files.contents(appraisal, operations, notes):
-            contents[key] = content
-            position.report(30 + 10 * len(contents))
+        if max(whole.totals.count, len(operations)) <= files.WORKBOOK_ROWS:
+            contents["xlsx"] = [piece_of(slices.work.workbook(slices.givens(), operations, notes))]
+        else:
+            message = Phrase(
+                "With over %(limit)s rows, there is no workbook. The CSV files have them all.",
+                limit=files.WORKBOOK_ROWS,
+            )
+            notes.append(message)
+        contents["operations"] = list(files.operations_csv(operations))
+        contents["pdf"] = [piece_of(summary.render(portfolio, breakdowns, whole, operations, notes))]
     with transaction.atomic():
-        stem = f"posicao-{position.date}"
-        stored = {key: attachments.keep(None, stem + files.FILES[key].suffix, each) for key, each in contents.items()}
+        stored = {key: pieces.keep(f"posicao-{on}{files.FILES[key].suffix}", each) for key, each in contents.items()}
         journal.change(
             position,
             Event("position.built", None),
             files={key: str(each.pk) for key, each in stored.items()},
-            totals={name: as_fact(value) for name, value in vars(appraisal.totals).items()},
-            **runs.outcome(appraisal, notes),
+            totals={name: as_fact(value) for name, value in vars(whole.totals).items()},
+            **runs.outcome(whole, notes),
         )
+        parts.discard(position.pk)
 
 
-def _changes_of_value(position: Position, appraisal: Appraisal) -> Iterator[Phrase]:
+def _changes_of_value(position: Position, appraisal: Outline) -> Iterator[Phrase]:
     yield Phrase("Asked for again, this position has the same rows. Only a value can change, with its rates.")
     same = Position.objects.filter(portfolio=position.portfolio, date=position.date, participant=position.participant)
     if earlier := same.filter(status=Position.Status.DONE).order_by("asked_at").last():
@@ -77,4 +103,6 @@ def file_of(user: User, position_id: UUID, key: str) -> Attachment:
         raise NotFound
     if position.status != Position.Status.DONE:
         raise Conflict("position_not_built", Phrase("This position has not been built."))
+    if key not in position.files:
+        raise Conflict("no_workbook", Phrase("This position is too large for a workbook. Download its CSV files."))
     return Attachment.objects.get(pk=position.files[key])

@@ -1,5 +1,6 @@
 """The requests that would make the registry agree with the books."""
 
+import json
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -7,10 +8,12 @@ from uuid import UUID
 
 from phrases import Phrase
 from phrases.formats import plain
+from pricing.derivatives import ContractKind
 from pricing.rounding import trunc8
 from reconciliation.models import Difference
-from registry.assets.layout import FIELDS, Nature
+from registry.assets.layout import ROW_FIELDS, Nature
 from registry.assets.models import Asset
+from registry.assets.packing import PACKED
 from registry.liens.rules import free_amount
 from registry.requests.commands import Type
 from registry.requests.commands.updates import Reason
@@ -18,6 +21,8 @@ from registry.requests.commands.updates import Reason
 Kind = Difference.Kind
 
 _LIENS_OFFERED = 3
+#: A position's row has these for every asset.
+_NOT_OF_A_CONTRACT = ("rate", "early_redemption")
 
 
 class Fix(NamedTuple):
@@ -45,8 +50,12 @@ def fixes_for(difference: Difference) -> list[Fix]:
     return list(_of_lien(difference, asset) if difference.kind == Kind.LIEN else _updates(difference, asset))
 
 
-def _terms(theirs: dict[str, Any], quantity: int = 1) -> dict[str, Any]:
-    terms = {name: value for name, value in theirs.items() if name in FIELDS}
+def _terms(theirs: dict[str, Any], quantity: int = 1, *, is_contract: bool = False) -> dict[str, Any]:
+    terms = {name: value for name, value in theirs.items() if name in ROW_FIELDS}
+    terms |= json.loads(terms.pop(PACKED.name, "{}"), parse_float=str, parse_constant=str)
+    if is_contract or theirs.get("kind") in tuple(ContractKind):
+        named = {"notional" if name == "face_value" else name: value for name, value in terms.items()}
+        return {name: value for name, value in named.items() if name not in _NOT_OF_A_CONTRACT}
     if "issue_value" in theirs and "face_value" not in theirs:
         whole, units = Decimal(theirs["issue_value"]), Decimal(theirs.get("quantity", quantity))
         if units > 0 and trunc8(whole / units) * units == whole:
@@ -66,13 +75,19 @@ def _updates(difference: Difference, asset: Asset) -> Iterator[Fix]:
     if difference.kind == Kind.ONLY_IN_REGISTRY:
         if asset.maturity_date <= difference.reconciliation.date:
             yield update(Phrase("Report a payment at maturity"), Reason.PAYMENT, date=str(asset.maturity_date))
+        elif asset.is_contract:
+            yield update(Phrase("Report an early termination"), Reason.EARLY_TERMINATION)
         elif asset.early_redemption_from:
             yield update(redemption, Reason.EARLY_REDEMPTION, amount=plain(asset.issue_value))
         yield update(Phrase("Cancel the registration"), Reason.CANCELLATION)
     elif difference.kind == Kind.HOLDER:
         yield update(Phrase("Change the holder"), Reason.HOLDER_CHANGE, **theirs)
     elif difference.kind == Kind.TERMS:
-        yield update(Phrase("Correct the terms"), Reason.CORRECTION, **_terms(theirs, asset.quantity))
+        yield update(
+            Phrase("Correct the terms"),
+            Reason.CORRECTION,
+            **_terms(theirs, asset.quantity, is_contract=asset.is_contract),
+        )
         units = Decimal(theirs.get("face_value", asset.face_value)) * Decimal(theirs.get("quantity", asset.quantity))
         redeemed = asset.issue_value - Decimal(theirs.get("issue_value", units))
         if asset.early_redemption_from and redeemed > 0 and set(theirs) <= {"face_value", "quantity", "issue_value"}:

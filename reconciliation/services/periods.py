@@ -67,7 +67,7 @@ def _locked_period(portfolio: Portfolio, month: date) -> Period:
         return period
     last = months.last_day(month)
     # With no entry in the month, it held throughout what it held at the end.
-    held = entries_in(portfolio, start_of(month), end_of(last)).exists() or bool(holdings_at(portfolio, last))
+    held = entries_in(portfolio, start_of(month), end_of(last)).exists() or any(holdings_at(portfolio, last))
     return journal.create(Period(portfolio=portfolio, month=month, is_due=held), Event(Action.OPENED, None))
 
 

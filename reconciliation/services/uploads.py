@@ -22,7 +22,7 @@ from registry.participants.models import User
 from tabular.cells import STRICT, Notation
 from tabular.numbers import Number
 
-MAX_MEGABYTES = 100
+MAX_MEGABYTES = 500
 DEFAULT_TOLERANCE = Decimal("0.01")
 
 TOLERANCE = inputs.optional("tolerance", Phrase("Tolerance"), Number(2, 10**9, is_money=True))

@@ -38,7 +38,11 @@ class PositionList(ListScreen):
 def position_detail(request: HttpRequest, pk: UUID) -> HttpResponse:
     position = Position.objects.get_for(user_of(request), pk)
     figures: dict[str, Any] = {name: Decimal(each) for name, each in position.totals.items()}
-    context = {"run": position, "files": FILES, "totals": Totals(**figures)}
+    context = {
+        "run": position,
+        "files": {key: each for key, each in FILES.items() if key in position.files},
+        "totals": Totals(**figures),
+    }
     return render(request, "reconciliation/position.html", context)
 
 

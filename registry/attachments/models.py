@@ -7,11 +7,15 @@ from django.utils.translation import gettext_lazy as _
 from registry.journal.models import Recorded
 
 
+class Compressed(bytes):
+    """Content that is in its stored form already."""
+
+
 class CompressedField(models.BinaryField[bytes, bytes]):
     """A large table is stored faster this way than if PostgreSQL were sent it whole."""
 
     def get_prep_value(self, value: bytes) -> bytes:
-        return zlib.compress(value, level=1)
+        return bytes(value) if isinstance(value, Compressed) else zlib.compress(value, level=1)
 
     def from_db_value(self, value: bytes, *context: object) -> bytes:
         return zlib.decompress(value)

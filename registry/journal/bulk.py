@@ -1,7 +1,7 @@
 """Writes many rows at once. The ORM prepares each value in Python, which for a large file is most of the time."""
 
 import json
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from operator import attrgetter
 from typing import Any
 
@@ -51,6 +51,17 @@ def copy(table: str, columns: Iterable[str], rows: Iterable[Sequence[object]]) -
     with connection.cursor() as cursor, connection.wrap_database_errors, cursor.copy(statement) as stream:
         for row in rows:
             stream.write_row(row)
+
+
+def lines_of(rows: models.QuerySet[Any, Any]) -> Iterator[bytes]:
+    """Each row as a line of CSV. The connection can do nothing else until the last has been read."""
+    statement, values = rows.query.sql_with_params()
+    with (
+        connection.cursor() as cursor,
+        connection.wrap_database_errors,
+        cursor.copy(f"COPY ({statement}) TO STDOUT (FORMAT csv)", values) as stream,
+    ):
+        yield from map(bytes, stream)
 
 
 def _row_of(fields: Sequence[Any]) -> Callable[[models.Model], list[object]]:

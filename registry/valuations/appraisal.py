@@ -1,24 +1,31 @@
 """A portfolio's holdings on a date, valued and added up."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from datetime import date
+from dataclasses import dataclass
+from datetime import date, timedelta
 from decimal import Decimal
-from typing import TypeVar
+from functools import cached_property
+from operator import add
+from typing import Any, TypeVar
 
 from django.utils import timezone
 
 from phrases import Phrase, Problem
-from pricing import Book, Index
+from pricing import Book, Index, Terms, derivatives, series_needed
 from pricing.calendars import national
-from registry.market.queries import Sources, market_with_numbers
+from pricing.derivatives import Contract, ContractKind
+from registry.market.queries import Sources, market_with_numbers, sources_of
 from registry.participants.models import Portfolio
-from registry.valuations.snapshot import Holding, holdings_at
+from registry.quotes.queries import markets_for
+from registry.valuations.snapshot import Holding, holdings_at, slices_at
 
 K = TypeVar("K")
 
-_PROGRESS_STEP = 5000
+#: A contract may read a price index from this long before its trade date.
+_LONGEST_LAG = timedelta(124)
+_DAILY, _FIXED = (Index.DI, Index.SELIC), Index.PRE
 
 #: The most calendar days to maturity that each rung takes.
 LADDER = (
@@ -47,86 +54,146 @@ class Totals:
 
     @classmethod
     def of(cls, holdings: Iterable[Holding]) -> "Totals":
-        totals = cls()
-        for each in holdings:
-            totals.count += 1
-            totals.unvalued += each.value is None
-            totals.issue_value += each.issue_value
-            totals.value += each.value or 0
-            if each.liens:
-                totals.encumbered += each.encumbered
-                totals.encumbered_value += each.encumbered_value or 0
-        return totals
+        held = list(holdings)
+        values, charged = [each.value for each in held if each.value is not None], [each for each in held if each.liens]
+        return cls(
+            count=len(held),
+            unvalued=len(held) - len(values),
+            issue_value=sum([each.issue_value for each in held], cls.issue_value),
+            encumbered=sum([each.encumbered for each in charged], cls.encumbered),
+            value=sum(values, cls.value),
+            encumbered_value=sum([each.encumbered_value or 0 for each in charged], cls.encumbered_value),
+        )
+
+    def __add__(self, other: "Totals") -> "Totals":
+        return Totals(*map(add, vars(self).values(), vars(other).values()))
 
     @property
     def free_value(self) -> Decimal:
         return self.value - self.encumbered_value
 
 
+def largest_first(groups: dict[K, Totals]) -> dict[K, Totals]:
+    return dict(sorted(groups.items(), key=lambda pair: (-pair[1].value, -pair[1].issue_value)))
+
+
 @dataclass
-class Appraisal:
-    portfolio: Portfolio
+class Outline:
+    """What is kept of an appraisal. Those of a portfolio's slices add up to that of the whole."""
+
     date: date
-    holdings: list[Holding]
+    totals: Totals
     sources: Sources
     simulated: bool
-    totals: Totals = field(init=False)
+    #: Why the first of the holdings that have no value has none.
+    gap: Problem | None
 
-    def __post_init__(self) -> None:
-        self.totals = Totals.of(self.holdings)
+    def __add__(self, other: "Outline") -> "Outline":
+        both = {name: min(own, other.sources.get(name, own)) for name, own in self.sources.items()}
+        simulated, gap = self.simulated or other.simulated, self.gap or other.gap
+        return Outline(self.date, self.totals + other.totals, other.sources | both, simulated, gap)
+
+
+@dataclass
+class Appraisal(Outline):
+    portfolio: Portfolio
+    holdings: list[Holding]
+
+    @property
+    def outline(self) -> Outline:
+        return Outline(self.date, self.totals, self.sources, self.simulated, self.gap)
 
     def by(self, key: Callable[[Holding], K]) -> dict[K, Totals]:
         """Largest first."""
         groups = defaultdict(list)
         for each in self.holdings:
             groups[key(each)].append(each)
-        totals = ((name, Totals.of(group)) for name, group in groups.items())
-        return dict(sorted(totals, key=lambda pair: (-pair[1].value, -pair[1].issue_value)))
+        return largest_first({name: Totals.of(group) for name, group in groups.items()})
 
-    def by_index(self) -> dict[Index, Totals]:
-        return self.by(lambda each: each.registration.terms.index)
+    def by_index(self) -> dict[Index | ContractKind, Totals]:
+        """A contract has no one index, and stands under its kind."""
+        return self.by(lambda each: terms.index if isinstance(terms := each.registration.terms, Terms) else terms.kind)
 
     def by_issuer(self) -> dict[str, Totals]:
         return self.by(lambda each: each.registration.issuer_document)
 
     def by_maturity(self) -> dict[Phrase, Totals]:
         """Every rung, nearest first."""
-
-        def rung(holding: Holding) -> Phrase:
-            days = (holding.registration.terms.maturity_date - self.date).days
-            return next(label for limit, label in LADDER if limit is None or days <= limit)
-
-        found = self.by(rung)
-        return {label: found.get(label, Totals()) for _, label in LADDER}
-
-    @property
-    def gap(self) -> Problem | None:
-        """Why the first of the holdings that have no value has none."""
-        return next((each.problem for each in self.holdings if each.problem), None)
+        ends = [self.date + timedelta(days) for days, _ in LADDER if days is not None]
+        found = self.by(lambda each: bisect_left(ends, each.registration.terms.maturity_date))
+        return {label: found.get(rung, Totals()) for rung, (_, label) in enumerate(LADDER)}
 
 
 class Appraiser:
-    """Values on the rates as they were when it was made."""
+    """Values on the rates as they were when it was made, also in another process that it is sent to."""
 
     def __init__(self) -> None:
         self.market, self.numbers = market_with_numbers()
-        self.book = Book(self.market)
 
-    def appraise(self, portfolio: Portfolio, on: date, report: Callable[[float], None] | None = None) -> Appraisal:
-        holdings = holdings_at(portfolio, on)
-        first: dict[str, date] = {}
-        for number, holding in enumerate(holdings):
-            holding.appraise(self.book, on)
-            if (terms := holding.registration.terms).is_floating:
-                first[terms.index] = min(first.get(terms.index, on), terms.issue_date)
-            if report and not number % _PROGRESS_STEP:
-                report(number / len(holdings))
-        # From the day before, which one methodology takes.
-        sources = {str(name): (self.numbers[name], national().before(day).isoformat()) for name, day in first.items()}
-        return Appraisal(portfolio, on, holdings, sources, any(self.market[name].simulated for name in first))
+    def __getstate__(self) -> dict[str, Any]:
+        return {"market": self.market, "numbers": self.numbers}
+
+    @cached_property
+    def book(self) -> Book:
+        return Book(self.market)
+
+    def appraise(self, portfolio: Portfolio, on: date) -> Appraisal:
+        return self.value(portfolio, on, list(holdings_at(portfolio, on)))
+
+    def outline(self, portfolio: Portfolio, on: date) -> Outline:
+        """With only one slice of the holdings in memory at a time."""
+        first, *rest = (self.value(portfolio, on, each.holdings()).outline for each in slices_at(portfolio, on))
+        return sum(rest, first)
+
+    def value(self, portfolio: Portfolio, on: date, holdings: list[Holding]) -> Appraisal:
+        debts = [(each, terms) for each in holdings if isinstance(terms := each.registration.terms, Terms)]
+        contracts = [(each, terms) for each in holdings if not isinstance(terms := each.registration.terms, Terms)]
+        starts: dict[str, date] = {}
+        self._value_debts(debts, on, starts)
+        self._value_contracts(contracts, on, starts)
+        simulated, gap = (
+            any(each.simulated for each in holdings),
+            next(filter(None, (each.problem for each in holdings)), None),
+        )
+        return Appraisal(on, Totals.of(holdings), sources_of(starts, self.numbers), simulated, gap, portfolio, holdings)
+
+    def _value_debts(self, debts: list[tuple[Holding, Terms]], on: date, starts: dict[str, date]) -> None:
+        nothing, simulated = Decimal(0), {name for name, series in self.market.items() if series.simulated}
+        for (holding, terms), price in zip(debts, self.book.prices([terms for _, terms in debts], on), strict=True):
+            # Most read their one index from the day of issue, and are not worth asking.
+            is_usual = holding.is_plain and terms.index in _DAILY
+            for name, day in ((terms.index, terms.issue_date),) if is_usual else _needed(holding, terms):
+                holding.simulated |= name in simulated
+                if day < starts.get(name, date.max):
+                    starts[name] = day
+            if isinstance(price, Problem):
+                holding.problem = price
+                continue
+            holding.unit_price, holding.value, holding.encumbered_value = *price, nothing
+            try:
+                if holding.liens:
+                    holding.encumbered_value = self.book.price(terms.portion(holding.encumbered), on).value
+            except Problem as problem:
+                holding.encumbered_value, holding.problem = None, problem.with_traceback(None)
+
+    def _value_contracts(self, contracts: list[tuple[Holding, Contract]], on: date, starts: dict[str, date]) -> None:
+        markets = markets_for({each.id: terms for each, terms in contracts}, self.market) if contracts else {}
+        for holding, contract in contracts:
+            for name in self.numbers.keys() & contract.series:
+                starts[name] = min(starts.get(name, on), contract.issue_date - _LONGEST_LAG)
+            try:
+                found = derivatives.value(contract, on, markets[holding.id])
+            except Problem as problem:
+                holding.problem = problem.with_traceback(None)
+            else:
+                holding.value, holding.simulated, holding.encumbered_value = found.value, found.simulated, Decimal(0)
 
     def latest_date(self, portfolio: Portfolio) -> date:
-        """Up to today, the latest that the series of the portfolio's assets reach."""
-        indexes = portfolio.assets.active().values_list("index", flat=True).distinct()
+        """Up to today, the latest that the daily series of the portfolio's assets reach."""
+        indexes = portfolio.assets.active().filter(index__in=_DAILY).values_list("index", flat=True).distinct()
         lasts = (self.market[name].last for name in indexes if name in self.market)
         return min([timezone.localdate(), *(national().after(last) for last in lasts if last)])
+
+
+def _needed(holding: Holding, terms: Terms) -> Iterable[tuple[str, date]]:
+    return () if holding.is_plain and terms.index == _FIXED else series_needed(terms).items()

@@ -42,7 +42,7 @@ def _days_due(portfolio: Portfolio, today: date, revisions: Revisions) -> list[d
 
 
 def _store(appraiser: Appraiser, portfolio: Portfolio, day: date) -> None:
-    appraisal, now = appraiser.appraise(portfolio, day), timezone.now()
+    appraisal, now = appraiser.outline(portfolio, day), timezone.now()
     total = DailyTotal(
         portfolio=portfolio,
         date=day,
