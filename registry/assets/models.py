@@ -20,6 +20,7 @@ from registry import documents
 from registry.assets.layout import COLUMNS, FORMAT_VERSION, Nature, Registration
 from registry.journal.models import Recorded
 from registry.participants.models import Function, Portfolio, Scoped, User
+from registry.searching import search_index
 
 
 class Action(models.TextChoices):
@@ -131,6 +132,13 @@ class Asset(Recorded):
         indexes = [
             models.Index(fields=["-registered_at", "identifier"], name="asset_newest_first"),
             models.Index(fields=["matured", "maturity_date"], condition=Q(status="active"), name="asset_maturing"),
+            search_index("asset_search"),
+            # For the list's sortings, and the dashboards.
+            models.Index(fields=["issue_date"], name="asset_by_issue_date"),
+            models.Index(fields=["maturity_date"], name="asset_by_maturity"),
+            models.Index(fields=["issue_value"], name="asset_by_value"),
+            models.Index(fields=["index", "-registered_at", "identifier"], name="asset_by_index"),
+            models.Index(fields=["closed_on"], condition=Q(closed_on__isnull=False), name="asset_closed"),
             # For assessments: what a holder has, and what an issuer has been paying.
             models.Index(
                 Left("holder_document", 8), "issue_date", condition=Q(status="active"), name="asset_by_holder"

@@ -20,6 +20,7 @@ from registry.liens.models import Lien, Order
 from registry.participants.models import Participant, Portfolio, Scoped, User
 from registry.requests import commands
 from registry.requests.commands.base import Basis, Command
+from registry.searching import search_index
 from registry.words import for_later
 
 
@@ -127,6 +128,8 @@ class Request(Recorded):
         indexes = [
             models.Index(fields=["deadline"], condition=Q(status="pending"), name="request_soonest_first"),
             models.Index(fields=["-created_at", "row"], name="request_newest_first"),
+            models.Index(fields=["decided_at"], condition=Q(status__in=["failed", "refused"]), name="request_setbacks"),
+            search_index("request_search"),
         ]
         constraints = [
             models.CheckConstraint(
