@@ -27,6 +27,12 @@ def _choice(variable: str, default: str, *options: str) -> str:
     return value
 
 
+def _whole(variable: str, default: int) -> int:
+    if not (value := os.environ.get(variable) or str(default)).isdecimal():
+        raise ImproperlyConfigured(f"{variable} must be a whole number.")
+    return int(value)
+
+
 # A wheel carries templates and static files inside the package; a checkout has them beside it.
 _PACKAGE = Path(__file__).resolve().parent
 BASE_DIR = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
@@ -45,8 +51,7 @@ if _public.scheme == "https":
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
     # Lastro does not speak TLS, so a proxy does.
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-    # Probes come straight to the port.
-    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^metrics$", "^static/"]
+    SECURE_SSL_HOST = _public.netloc
     SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
@@ -54,7 +59,7 @@ if _public.scheme == "https":
 SITE_URL = (os.environ.get("LASTRO_PUBLIC_URL") or os.environ.get("LASTRO_LOCAL_URL", "http://127.0.0.1:8000")).rstrip(
     "/"
 )
-PROXIES = int(os.environ.get("LASTRO_PROXIES", "0"))
+PROXIES = _whole("LASTRO_PROXIES", 0)
 
 #: In reais, for one holder with one issuer. Assessments show the total against it.
 DEPOSIT_GUARANTEE = Decimal(os.environ.get("LASTRO_DEPOSIT_GUARANTEE", "250000"))
@@ -112,6 +117,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "lastro.access.policy.public_address",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "lastro.monitoring.middleware.observe",
@@ -151,6 +157,8 @@ TEMPLATES = [
         },
     }
 ]
+#: A form of terms can hold a table of 1,200 rows.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 FORM_RENDERER = "registry.kit.forms.Renderer"
 
 STATIC_URL = "static/"
@@ -177,7 +185,7 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 SESSION_COOKIE_AGE = 12 * 60 * 60
-IDLE_MINUTES = int(os.environ.get("LASTRO_IDLE_MINUTES") or 30)
+IDLE_MINUTES = _whole("LASTRO_IDLE_MINUTES", 30)
 _TWO_FACTOR = _choice("LASTRO_TWO_FACTOR", "required", "required", "optional")
 #: Never in a demo, whose logins are shared.
 REQUIRE_SECOND_FACTOR = _TWO_FACTOR == "required" and not DEMO_ACCESS_FILE

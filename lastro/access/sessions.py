@@ -1,19 +1,18 @@
 """A session's life. Whoever still owes a second factor is not signed in at all, so no page has to ask about it."""
 
 import logging
-from collections.abc import Callable
 from datetime import timedelta
 
 from django.conf import settings
 from django.contrib import auth, messages
+from django.contrib.sessions.backends.db import SessionStore
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 
 from phrases import Phrase
+from registry.kit.http import Handler
 from registry.participants.models import User
-
-Handler = Callable[[HttpRequest], HttpResponse]
 
 _SECONDS_FOR_SECOND_STEP = 10 * 60
 #: Activity is noted no more finely, so that not every call writes.
@@ -86,3 +85,7 @@ def _watch_idleness(request: HttpRequest) -> None:
     # A page that polls is not a person at work. static/lastro.js marks such calls.
     elif _now() - active_at > _SECONDS_BETWEEN_NOTES and "Lastro-Unattended" not in request.headers:
         request.session["active_at"] = _now()
+
+
+def forget_expired() -> None:
+    SessionStore.clear_expired()

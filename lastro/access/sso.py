@@ -17,6 +17,8 @@ from registry.errors import NotFound
 from registry.kit.http import local_url
 from registry.participants.services import identities
 
+_SIGNATURES = [f"{family}{bits}" for family in ("RS", "PS", "ES") for bits in (256, 384, 512)]
+
 logger = logging.getLogger(__name__)
 
 
@@ -65,6 +67,8 @@ def come_back(request: HttpRequest) -> HttpResponse:
         "aud": {"essential": True, "value": settings.OIDC_CLIENT_ID},
     }
     try:
+        # Authlib takes whatever the provider lists, an unsigned token included.
+        client.load_server_metadata()["id_token_signing_alg_values_supported"] = _SIGNATURES
         answer = client.authorize_access_token(request, claims_options=expected)
         # Without an ID token nothing was checked, whatever else the answer holds.
         claims = answer["userinfo"] if answer["id_token"] else {}

@@ -59,6 +59,20 @@ _TITLES = {
     "participant.suspended": _("Participant suspended"),
     "participant.reinstated": _("Participant reinstated"),
     "participant.excluded": _("Participant excluded"),
+    "participant.second_user_required": _("Second user required"),
+    "participant.second_user_waived": _("Second user no longer required"),
+    "user.invited": _("User invited"),
+    "user.deactivated": _("User deactivated"),
+    "user.reactivated": _("User reactivated"),
+    "user.link_sent": _("Password link sent"),
+    "user.password_set": _("Password set"),
+    "user.identity_linked": _("Single sign-on identity linked"),
+    "user.second_factor_set": _("Second factor set up"),
+    "user.second_factor_removed": _("Second factor turned off"),
+    "user.second_factor_reset": _("Second factor reset"),
+    "user.recovery_codes_renewed": _("Recovery codes renewed"),
+    "token.issued": _("Token issued"),
+    "token.revoked": _("Token revoked"),
 }
 
 

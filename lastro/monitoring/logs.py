@@ -12,7 +12,7 @@ request_id: ContextVar[str] = ContextVar("request_id", default="")
 _MASKS = [
     (re.compile(pattern, re.IGNORECASE), mask)
     for pattern, mask in (
-        (r"lastro_[\w-]{40,}", "lastro_***"),
+        (r"(lastro|whsec)_[\w+/=-]{40,}", r"\1_***"),
         (r"\b(Bearer|Basic) [\w.~+/=-]{8,}", r"\1 ***"),
         (r"\beyJ[\w-]+\.[\w.-]+", "***"),
         # The addresses that are themselves secrets: of a certificate's check, and of a password link.

@@ -2,7 +2,6 @@ import logging
 import re
 import secrets
 import time
-from collections.abc import Callable
 from http import HTTPMethod
 from typing import Any
 
@@ -11,10 +10,8 @@ from django.http import HttpRequest, HttpResponse
 
 from lastro.monitoring import metrics
 from lastro.monitoring.logs import request_id
-from registry.kit.http import address_of
+from registry.kit.http import Handler, address_of
 from registry.participants.models import User
-
-Handler = Callable[[HttpRequest], HttpResponse]
 
 #: Asked every few seconds, by machines.
 _PROBES = ("/healthz", "/metrics")

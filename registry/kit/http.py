@@ -24,6 +24,8 @@ from registry.kit.once import KeyReused
 from registry.participants.models import User
 from tabular.writing import CONTENT_TYPES, write_table
 
+Handler = Callable[[HttpRequest], HttpResponse]
+
 _STATUSES = {Forbidden: 403, NotFound: 404, Conflict: 409, MissingRate: 409, KeyReused: 422, TooManyCalls: 429}
 
 
@@ -94,7 +96,7 @@ def _sign_in_again(request: HttpRequest) -> HttpResponse:
 class ScreenMiddleware:
     """Shows a service's refusal as a page, and makes an htmx call follow a redirect with the whole window."""
 
-    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+    def __init__(self, get_response: Handler) -> None:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
