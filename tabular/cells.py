@@ -16,7 +16,11 @@ class Percent(Decimal):
 
 Cell = str | Decimal | bool | date | None
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"))
+#: Stands for a formula that a program saved without running it.
+UNCALCULATED = "#FORMULA!"
+
+_INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff\u00ad]")
+_NOT_A_WORD = re.compile(r"[\W_]")
 
 
 @dataclass(frozen=True)
@@ -41,12 +45,17 @@ def typed() -> Notation:
 
 def tidy(text: str) -> str:
     """Without outer spaces or the invisible characters that pasting brings along."""
-    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text).translate(_INVISIBLE).strip()
+    return text.strip() if text.isascii() else unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).strip()
+
+
+def is_tidy(text: str) -> bool:
+    """Whether `tidy` would do no more than trim it, or any part of it."""
+    return text.isascii() or (unicodedata.is_normalized("NFC", text) and not _INVISIBLE.search(text))
 
 
 def fold(text: str) -> str:
     """Letters and digits only, in lower case and without accents: the form in which words are compared."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", text).casefold())
+    return _NOT_A_WORD.sub("", unicodedata.normalize("NFKD", text).casefold())
 
 
 def as_text(cell: Cell) -> str:

@@ -1,65 +1,112 @@
-"""CSV and its relatives, in the encodings that spreadsheets save."""
+"""CSV and its relatives, rows pasted from a spreadsheet among them."""
 
-import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain, islice
+from typing import Any
 
 from phrases import Phrase
-from tabular.cells import Cell, tidy
-from tabular.errors import UnreadableFile
+from tabular import limits
+from tabular.cells import Cell, is_tidy, tidy
+from tabular.encodings import Encoding, encoding_of, opened
+from tabular.errors import Misquoted, UnreadableFile
+from tabular.grids import Grid, Source
 
-# UTF-32 comes first: its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)
 #: A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
-FORMULA = re.compile(r"'*[=+\-@]")
+FORMULA = re.compile(r"'*[=+\-@\t\r]")
+#: No text holds it, so it can stand between the cells of a column.
+BETWEEN_CELLS = "\0"
+
+_SEPARATORS = {";": Phrase("semicolons"), ",": Phrase("commas"), "\t": Phrase("tabs"), "|": Phrase("vertical bars")}
+_SEPARATOR_LINE = re.compile(r'"?sep=([^"\r\n])"?[;,\t]*[\r\n]', re.IGNORECASE)
+_MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|meta|head|style)\b", re.IGNORECASE)
+#: How a CSV tells a spreadsheet to keep 00123 as it is.
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
+_LONGEST_LINE, _BLOCK_LINES = 100_000, 128
+_ENDINGS = "\r\n\x1a"
 
 
-def grids(content: bytes) -> list[Iterator[list[Cell]]]:
-    """The rows under each delimiter that the file might use. Its headings tell which is right."""
-    text = decode(content).rstrip("\x1a")
-    declared = _SEPARATOR_LINE.match(text)
-    return [_rows(text, delimiter) for delimiter in (declared[1] if declared else ";,\t|")]
-
-
-def decode(content: bytes) -> str:
-    encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
-    if not encodings and b"\0" in content[:2]:
-        encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text
-    raise UnreadableFile(Phrase("This is neither a workbook nor a text file. Save it as XLSX or CSV."))
-
-
-def _rows(text: str, delimiter: str) -> Iterator[list[Cell]]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
-    last_whole_line = 0
-    try:
-        for row in reader:
-            whole = "".join(row)
-            # Most rows need only their spaces trimmed.
-            is_plain = whole.isascii() and "'" not in whole
-            yield [cell.strip() or None for cell in row] if is_plain else [_cell(cell) for cell in row]
-            last_whole_line = reader.line_num
-    except csv.Error:
+def grids(source: Source) -> list[Grid]:
+    """The rows under each separator that the file might use. Its headings tell which is right."""
+    encoding = encoding_of(source)
+    with _text(source, encoding) as text:
+        head = text.read(1000)
+    if _MARKUP.match(head):
         raise UnreadableFile(
-            Phrase("Line %(line)s has a quotation mark out of place, or a huge cell.", line=str(last_whole_line + 1))
-        ) from None
+            Phrase("This is a web page or XML, whatever its name says. Open it in a spreadsheet, and save it as XLSX.")
+        )
+    declared = _SEPARATOR_LINE.match(head)
+    return [
+        Grid(
+            "",
+            Phrase("Text in %(encoding)s, separated by %(mark)s.", encoding=encoding.name, mark=_named(separator)),
+            # A spreadsheet does not show the line that declares the separator, nor count it.
+            enumerate(chain.from_iterable(_blocks(source, encoding, separator, skip=bool(declared))), start=1),
+        )
+        for separator in (declared[1] if declared else _SEPARATORS)
+    ]
 
 
-def _cell(text: str) -> Cell:
-    text = tidy(text)
-    return (text[1:] if text.startswith("'") and FORMULA.match(text) else text) or None
+def cell_of(written: str) -> Cell:
+    text = tidy(written)
+    if text.startswith("'") and FORMULA.match(text):
+        return text[1:]
+    return (tidy(kept[1]) if (kept := _KEPT_AS_TEXT.fullmatch(text)) else text) or None
+
+
+def joined(column: Sequence[str]) -> str:
+    """Each cell as `cell_of` gives it, in one string. Most columns need only their spaces trimmed."""
+    text = BETWEEN_CELLS.join(map(str.strip, column))
+    if is_tidy(text) and "'" not in text and "=" not in text:
+        return text
+    return BETWEEN_CELLS.join(str(cell_of(each) or "") for each in column)
+
+
+def _named(separator: str) -> Phrase | str:
+    return _SEPARATORS.get(separator, f"“{separator}”")
+
+
+def _text(source: Source, encoding: Encoding) -> io.TextIOWrapper:
+    return io.TextIOWrapper(opened(source), encoding.codec, newline="")
+
+
+def _blocks(source: Source, encoding: Encoding, separator: str, *, skip: bool) -> Iterator[list[list[Any]]]:
+    with _text(source, encoding) as text:
+        lines, done = iter(partial(text.readline, _LONGEST_LINE), ""), 0
+        if skip:
+            next(lines)
+        while block := list(islice(lines, _BLOCK_LINES)):
+            if max(map(len, block)) == _LONGEST_LINE:
+                raise UnreadableFile(Phrase("The file has a line of over %(limit)s characters.", limit=_LONGEST_LINE))
+            rows: list[list[str]] = []
+            try:
+                rows.extend(_rows(block, lines, separator))
+            except csv.Error:
+                # The rows above it may hold the headings.
+                yield _narrowed(rows)
+                raise Misquoted(done + len(rows) + 1) from None
+            yield _narrowed(rows)
+            done += len(rows)
+
+
+def _rows(block: list[str], rest: Iterator[str], separator: str) -> Iterator[list[str]]:
+    if '"' not in "".join(block):
+        yield from [line.rstrip(_ENDINGS).split(separator) for line in block]
+        return
+    block[-1] = block[-1].removesuffix("\x1a")
+    # A quoted cell may hold line breaks, and so run past the block.
+    reader = csv.reader(chain(block, rest), delimiter=separator, skipinitialspace=separator != " ", strict=True)
+    while reader.line_num < len(block):
+        yield next(reader)
+
+
+def _narrowed(rows: list[list[str]]) -> list[list[str]]:
+    """A sheet that was formatted to its last column is saved with thousands of empty cells in each row."""
+    if max(map(len, rows), default=0) <= limits.MAX_COLUMNS:
+        return rows
+    if any(any(row[limits.MAX_COLUMNS :]) for row in rows):
+        raise limits.too_wide()
+    return [row[: limits.MAX_COLUMNS] for row in rows]

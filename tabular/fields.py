@@ -1,5 +1,6 @@
 """Named, typed fields. One list of them reads a form, a file's row and a JSON object alike."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -9,10 +10,16 @@ from functools import cached_property
 from typing import Any, Protocol
 
 from phrases import Phrase
-from tabular.cells import Cell, Notation, as_text, fold, quoted, tidy
+from tabular.cells import UNCALCULATED, Cell, Notation, as_text, fold, quoted, tidy
 from tabular.errors import BadCell
+from tabular.numbers import refuse_scientific
 
 REQUIRED = Phrase("This field is required.")
+
+#: As Excel and LibreOffice show them, in English and in Portuguese.
+_SPREADSHEET_ERROR = re.compile(
+    r"#(N/[AD]|(REF|VALUE|VALOR|DIV/0|N[UÚ]M|NULL|NULO|SPILL|DESPEJAR|CALC)!|N[AO]ME\?|##+)"
+)
 
 
 class CellType(Protocol):
@@ -24,9 +31,14 @@ class Text:
     max_length: int
 
     def read(self, cell: Cell, notation: Notation) -> str:
-        if isinstance(cell, date | bool) or (isinstance(cell, Decimal) and cell.adjusted() >= 15):
-            raise BadCell(Phrase("“%(text)s” was not saved as text, and may not be what was typed.", text=quoted(cell)))
-        text = as_text(cell).replace("\N{NO-BREAK SPACE}", " ")
+        if not isinstance(cell, str):
+            if not isinstance(cell, Decimal) or cell.adjusted() >= 15:
+                message = Phrase("“%(text)s” was not saved as text, and may not be what was typed.", text=quoted(cell))
+                raise BadCell(message)
+            cell = as_text(cell)
+        elif "E+" in cell and not notation.strict:
+            refuse_scientific(cell)
+        text = cell.replace("\N{NO-BREAK SPACE}", " ")
         if not text.isprintable():
             raise BadCell(Phrase("The text has a line break or another control character."))
         if len(text) > self.max_length:
@@ -79,14 +91,31 @@ def read_fields(
         try:
             cell = _as_cell(record.get(each.name))
             if cell is not None:
-                values[each.name] = each.type.read(
-                    cell, notation if isinstance(notation, Notation) else notation[each.name]
-                )
+                own = notation if isinstance(notation, Notation) else notation[each.name]
+                values[each.name] = read_cell(each, cell, own)
             elif each.required:
                 errors[each.name] = REQUIRED
         except BadCell as problem:
             errors[each.name] = problem.message
     return values, errors
+
+
+def read_cell(of: Field, cell: Cell, notation: Notation) -> Any:
+    """Of a cell that is tidy. None if it is empty, and may be."""
+    if cell is None:
+        if of.required:
+            raise BadCell(REQUIRED)
+        return None
+    if not isinstance(cell, str):
+        return of.type.read(_as_cell(cell), notation)
+    if cell[0] == "#" and not notation.strict:
+        if cell == UNCALCULATED:
+            raise BadCell(Phrase("The cell has a formula with no result. Open the workbook, and save it again."))
+        if _SPREADSHEET_ERROR.fullmatch(cell):
+            raise BadCell(
+                Phrase("“%(text)s” is a spreadsheet’s error, not a value. Mend that cell.", text=quoted(cell))
+            )
+    return of.type.read(cell, notation)
 
 
 def _as_cell(value: object) -> Cell:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 
 from phrases import Phrase
 from phrases.formats import plain
@@ -18,14 +19,23 @@ _SPELLINGS = {
 #: What programs write: no thousands, and not the three places that could be taken for them.
 _USUAL = re.compile(r"-?[0-9]+([.,])(?:[0-9]{1,2}|[0-9]{4,})")
 _SCIENTIFIC = re.compile(r"[-+]?[0-9]([.,][0-9]+)?E[-+][0-9]+", re.IGNORECASE)
-_TYPOGRAPHY = str.maketrans("\u00a0\u202f\u2009\u2212", "   -")
+_TYPOGRAPHY = str.maketrans("\u00a0\u202f\u2009\u2212\u2013", "   --")
+#: An accountant's negatives: in brackets, or with the sign last.
+_DEBIT = re.compile(r"\((.*)\)|(.+)-")
+_CURRENCY = re.compile(r"^(-?) *R\$ *")
+_LONGEST = 100
 
 
 def _readings(text: str) -> dict[str, Decimal]:
     """The number that `text` spells under each decimal mark that fits it."""
+    if len(text) > _LONGEST:
+        return {}
     if usual := _USUAL.fullmatch(text):
         return {usual[1]: Decimal(text.replace(",", "."))}
-    bare = text.translate(_TYPOGRAPHY).removeprefix("R$").removesuffix("%").strip()
+    bare = text.translate(_TYPOGRAPHY)
+    if debit := _DEBIT.fullmatch(bare):
+        bare = "-" + "".join(debit.groups("")).strip()
+    bare = _CURRENCY.sub(r"\1", bare).removesuffix("%").strip()
     return {
         mark: Decimal(re.sub(rf"[^-0-9{mark}]", "", bare).replace(",", "."))
         for mark, spelling in _SPELLINGS.items()
@@ -57,7 +67,24 @@ class Number:
     is_percentage: bool = False
     is_money: bool = False
 
+    @cached_property
+    def _ordinary(self) -> dict[str | None, re.Pattern[str]]:
+        """By the decimal mark: the spellings that are sure to pass every check, which nearly all cells are."""
+        digits = len(str(self.limit)) - 1
+        groups = rf"|[1-9][0-9]{{0,2}}(?:\G[0-9]{{3}}){{1,{digits // 3 - 1}}}" if digits >= 6 else ""
+        spelling = rf"([0-9]{{1,{digits}}}{groups})(?:\M(?=[0-9])([0-9]{{0,{self.places}}}?)0{{0,20}})?"
+        marks = ((",", "."), (".", ",")) if digits else ()
+        return {mark: re.compile(spelling.replace("M", mark).replace("G", other)) for mark, other in marks}
+
     def read(self, cell: Cell, notation: Notation) -> Decimal:
+        ordinary = self._ordinary.get(notation.decimal_mark)
+        if ordinary and isinstance(cell, str) and (parts := ordinary.fullmatch(cell)):
+            whole, fraction = parts.groups("")
+            if whole.isdigit() or not notation.strict:
+                return Decimal(f"{whole.replace('.', '').replace(',', '')}.{fraction}")
+        return self._checked(cell, notation)
+
+    def _checked(self, cell: Cell, notation: Notation) -> Decimal:
         value = self._value(cell, notation)
         if value.copy_abs() >= self.limit:
             raise BadCell(Phrase("The number must be below %(limit)s.", limit=self.limit))
@@ -80,7 +107,7 @@ class Number:
             raise BadCell(Phrase("“%(text)s” is not a plain decimal, such as 1234.56.", text=quoted(cell)))
         refuse_scientific(text)
         readings = _readings(text)
-        if not readings or (self.is_percentage and not self.is_money and text.startswith("R$")):
+        if not readings or (self.is_percentage and not self.is_money and "R$" in text):
             raise BadCell(Phrase("“%(text)s” is not a number.", text=quoted(cell)))
         if notation.decimal_mark in readings:
             return readings[notation.decimal_mark]

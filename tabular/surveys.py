@@ -1,16 +1,17 @@
 """Tables whose headings are someone else's: find them first, and read the rows once they are mapped to fields."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 from phrases import Phrase
 from tabular.cells import Cell, fold, quoted
-from tabular.errors import UnreadableFile
+from tabular.errors import Misquoted, UnreadableFile
 from tabular.fields import Field
-from tabular.reading import HEADING_SEARCH_ROWS, Candidate, Table, grids_of, table_of
+from tabular.grids import Grid, Line, Source
+from tabular.headings import HEADING_SEARCH_ROWS, Candidate, by_spelling, require_one_sheet, tidied, titles_in
+from tabular.reading import Table, grids_of, table_of
 
 SAMPLES = 3
 
@@ -37,30 +38,45 @@ class Survey:
         return table_of(replace(self.found, columns=columns), list(mapping.values()), max_rows)
 
 
-def survey(content: bytes, known: Sequence[Field]) -> Survey:
-    by_spelling = {spelling: each for each in known for spelling in each.spellings}
-    surveys = [found for name, grid in grids_of(content) if (found := _survey(name, grid, by_spelling))]
+def survey(source: Source, known: Sequence[Field]) -> Survey:
+    spellings = by_spelling(known)
+    surveys = [found for grid in grids_of(source) if (found := _survey(grid, spellings))]
     if not surveys:
         raise UnreadableFile(Phrase("No table was found in the file. It needs a row of headings, and rows below it."))
-    return max(surveys, key=lambda each: (each.found.score, len(each.names)))
+    best = max(surveys, key=lambda each: (each.found.score, len(each.names)))
+    # A book that goes on in a second sheet must not be compared by half.
+    require_one_sheet(each.found.grid for each in surveys if each.names == best.names)
+    return best
 
 
-def _survey(name: str, grid: Iterable[list[Cell]], by_spelling: dict[str, Field]) -> Survey | None:
-    rows = enumerate(grid, start=1)
-    # Under the wrong delimiter, quoted cells look malformed.
-    with suppress(UnreadableFile):
-        top = list(islice(rows, HEADING_SEARCH_ROWS))
-        filled = {number: [cell for cell in cells if cell is not None] for number, cells in top}
-        # The first of the widest rows of words. A title is narrower than the headings.
-        wordy = [number for number, cells in filled.items() if cells and all(map(_is_words, cells))]
-        number = max(wordy, key=lambda each: len(filled[each]), default=0)
-        if number and len(filled[number]) >= 0.6 * max(map(len, filled.values())):
-            cells, below = top[number - 1][1], top[number:]
-            titles = [str(cell or "") for cell in cells[: max(i for i, cell in enumerate(cells) if cell) + 1]]
-            found = Candidate(name, titles, [by_spelling.get(fold(each)) for each in titles], chain(below, rows))
-            if len(titles) > 1 or found.score:
-                return Survey(found, _names(titles), [_samples(below, column) for column in range(len(titles))])
-    return None
+def _survey(grid: Grid, spellings: dict[str, Field]) -> Survey | None:
+    top, rest = _peeked(grid)
+    rows = [tidied(grid, cells) for _, cells in top]
+    filled = [[cell for cell in cells if cell is not None] for cells in rows]
+    # The first of the widest rows of words. A title is narrower than the headings.
+    wordy = [place for place, cells in enumerate(filled) if cells and all(map(_is_words, cells))]
+    place = max(wordy, key=lambda each: len(filled[each]), default=None)
+    if place is None or len(filled[place]) < 0.6 * max(map(len, filled)):
+        return None
+    titles, below = titles_in(grid, rows[place]), replace(grid, lines=chain(top[place + 1 :], rest))
+    found = Candidate(below, place + 1, titles, [spellings.get(fold(each)) for each in titles])
+    samples = [_samples(rows[place + 1 :], column) for column in range(len(titles))]
+    return Survey(found, _names(titles), samples) if len(titles) > 1 or found.score else None
+
+
+def _peeked(grid: Grid) -> tuple[list[Line], Iterator[Line]]:
+    """Its first lines, and the rest. A stray quotation mark counts only if this grid turns out to be the table."""
+    top: list[Line] = []
+
+    def failing(error: Misquoted) -> Iterator[Line]:
+        yield from ()
+        raise error
+
+    try:
+        top.extend(islice(grid.lines, HEADING_SEARCH_ROWS))
+    except Misquoted as error:
+        return top, failing(error)
+    return top, grid.lines
 
 
 def _is_words(cell: Cell) -> bool:
@@ -73,5 +89,5 @@ def _names(titles: list[str]) -> list[str]:
     return [each if each and counts[each] == 1 else f"{each} ({place})".strip() for place, each in enumerate(titles, 1)]
 
 
-def _samples(rows: list[tuple[int, list[Cell]]], column: int) -> list[str]:
-    return [quoted(cells[column]) for _, cells in rows if column < len(cells) and cells[column] is not None][:SAMPLES]
+def _samples(rows: list[list[Cell]], column: int) -> list[str]:
+    return [quoted(cells[column]) for cells in rows if column < len(cells) and cells[column] is not None][:SAMPLES]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -10,12 +11,14 @@ from phrases import Phrase
 from pricing.calendars import FIRST_DAY, LAST_DAY, national
 from pricing.series import Frequency, Unit, about, month_of, period_end
 from pricing.series_files.layouts import Layout
-from tabular.cells import Cell, as_text, fold
+from tabular.cells import as_text, fold
 from tabular.dates import Day, Month, month_number
 from tabular.errors import UnreadableFile
 from tabular.fields import Field, read_fields
+from tabular.grids import Line
+from tabular.headings import Candidate, tidied
 from tabular.numbers import Number
-from tabular.reading import Candidate, Row, Table, table_of
+from tabular.reading import Row, Table, table_of
 
 MAX_ROWS = 100_000
 #: Publishers' files reach back to other currencies, and to before each index's base month.
@@ -53,7 +56,7 @@ def read_entries(name: str, layout: Layout, notes: list[Phrase]) -> list[Entry]:
     placed = {layout.columns[each.name]: each for each in (when, figure, *until)}
     times: dict[int, str] = {}
     columns = [placed.get(place) for place in range(len(layout.titles))]
-    found = Candidate(layout.sheet, layout.titles, columns, _body(layout, times))
+    found = Candidate(replace(layout.grid, lines=_body(layout, times)), layout.number, layout.titles, columns)
     table = table_of(found, list(placed.values()), MAX_ROWS)
     notes += table.warnings
     earliest, entries, early = _EARLIEST.get(name, FIRST_DAY), [], 0
@@ -72,11 +75,11 @@ def read_entries(name: str, layout: Layout, notes: list[Phrase]) -> list[Entry]:
     return entries
 
 
-def _body(layout: Layout, times: dict[int, str]) -> Iterator[tuple[int, list[Cell]]]:
+def _body(layout: Layout, times: dict[int, str]) -> Iterator[Line]:
     """Without footers, and with each date whole in one cell and its time of day set aside."""
     place, year = layout.columns["date"], ""
-    for number, row in layout.body:
-        cells = row + [None] * (len(layout.titles) - len(row))
+    for number, row in layout.grid.lines:
+        cells = tidied(layout.grid, row) + [None] * (len(layout.titles) - len(row))
         if fold(next((as_text(cell) for cell in cells if cell is not None), "")).startswith(("fonte", "source")):
             continue
         cell = cells[place]
@@ -91,7 +94,7 @@ def _body(layout: Layout, times: dict[int, str]) -> Iterator[tuple[int, list[Cel
             cells[place], times[number] = cell.date(), cell.time().isoformat()
         elif isinstance(cell, str) and (parts := _TIME.fullmatch(cell)):
             cells[place], times[number] = parts[1], parts[2]
-        yield number, cells
+        yield number, [cell or "" for cell in cells] if layout.grid.is_text else cells
 
 
 def _read(table: Table, row: Row, fields: list[Field]) -> dict[str, Any]:

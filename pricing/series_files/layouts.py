@@ -1,14 +1,14 @@
 """Finds the columns of a series among a publisher's titles and other figures."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 from phrases import Phrase
 from pricing.series_files.replies import grid_of_reply, is_reply
-from tabular.cells import Cell, as_text, fold, quoted
-from tabular.errors import UnreadableFile
-from tabular.reading import grids_of, titles_at_top
+from tabular.cells import as_text, fold, quoted
+from tabular.grids import Grid
+from tabular.headings import no_headings, require_one_sheet, same_field, titles_in, top_of
+from tabular.reading import grids_of
 
 #: The headings of each column, folded, the likeliest first.
 _DATE = (
@@ -35,9 +35,9 @@ class Layout:
     columns: dict[str, int]
     #: What the file says of itself, in its titles or its records.
     description: str
-    #: The name of the sheet, or nothing for a text.
-    sheet: str
-    body: Iterator[tuple[int, list[Cell]]]
+    #: From below the headings, which are in row `number`.
+    grid: Grid
+    number: int
 
     @property
     def value_heading(self) -> str:
@@ -45,31 +45,30 @@ class Layout:
 
 
 def find_layout(name: str, content: bytes) -> Layout:
-    grids = [("JSON", grid_of_reply(content))] if is_reply(content) else grids_of(content)
-    layouts = [found for sheet, grid in grids if (found := _layout(name, sheet, grid))]
-    if len(sheets := {each.sheet for each in layouts}) > 1:
-        raise UnreadableFile(
-            Phrase("Several sheets hold such a table: %(names)s. Send one at a time.", names=", ".join(sorted(sheets)))
-        )
+    if is_reply(content):
+        grids = [Grid("JSON", Phrase("A publisher’s JSON."), enumerate(grid_of_reply(content), start=1))]
+    else:
+        grids = grids_of(content)
+    layouts = [found for grid in grids if (found := _layout(name, grid))]
+    require_one_sheet(each.grid for each in layouts)
     if not layouts:
-        raise UnreadableFile(
-            Phrase("No row of headings was found. The file needs these columns: %(columns)s.", columns="Data, Valor")
-        )
+        raise no_headings(["Data", "Valor"])
     return layouts[0]
 
 
-def _layout(name: str, sheet: str, grid: Iterable[list[Cell]]) -> Layout | None:
-    rows, above = enumerate(grid, start=1), list[str]()
-    for titles in titles_at_top(rows):
-        if columns := _columns(name, titles):
-            first = list(islice(rows, 1))
+def _layout(name: str, grid: Grid) -> Layout | None:
+    above = list[str]()
+    for number, cells in top_of(grid):
+        if columns := _columns(name, titles := titles_in(grid, cells)):
+            first = list(islice(grid.lines, 1))
             said = [
                 as_text(cell)
                 for _, cells in first
                 for title, cell in zip(titles, cells, strict=False)
                 if fold(title) in _DESCRIBING
             ]
-            return Layout(titles, columns, " ".join([*above, *said]), sheet, chain(first, rows))
+            body = replace(grid, lines=chain(first, grid.lines))
+            return Layout(titles, columns, " ".join([*above, *said]), body, number)
         above += titles
     return None
 
@@ -83,13 +82,7 @@ def _columns(name: str, titles: list[str]) -> dict[str, int] | None:
             columns[role] = folded.index(spelling)
             if role == "value" and folded.count(spelling) > 1 and "date" in columns:
                 twice = quoted(titles[columns[role]])
-                raise UnreadableFile(
-                    Phrase(
-                        "The columns “%(first)s” and “%(second)s” are the same field. Keep one.",
-                        first=twice,
-                        second=twice,
-                    )
-                )
+                raise same_field(twice, twice)
     if "date" not in columns:
         return None
     if folded[columns["date"]] not in ("mes", "month"):

@@ -6,7 +6,7 @@ from decimal import Context, Decimal
 
 from phrases import Phrase
 from tabular.cells import Cell, quoted
-from tabular.delimited import decode
+from tabular.encodings import decode
 from tabular.errors import UnreadableFile
 
 #: How each service says that a figure is not there.
