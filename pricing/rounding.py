@@ -1,15 +1,20 @@
 """The formula books' roundings, by the names that they are written with."""
 
 from dataclasses import dataclass
-from decimal import ROUND_DOWN, ROUND_HALF_UP, Context, Decimal
+from decimal import ROUND_DOWN, ROUND_HALF_UP, Context, Decimal, InvalidOperation
 from functools import cached_property, lru_cache
 
-from phrases import Phrase
+from phrases import Phrase, Problem
 
 #: Every formula runs in this context, whatever the caller's is.
 WORKING_PRECISION = Context(prec=70)
 
 _TRUSTED_DIGITS = Context(prec=55)
+
+
+class TooLarge(Problem):
+    def __init__(self) -> None:
+        super().__init__("value_too_large", Phrase("The value is too large to compute exactly. Check the rate."))
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,10 @@ class Rounding:
         return None if self.places is None else Decimal(1).scaleb(-self.places)
 
     def __call__(self, value: Decimal) -> Decimal:
-        return value if self._unit is None else value.quantize(self._unit, self.mode, WORKING_PRECISION)
+        try:
+            return value if self._unit is None else value.quantize(self._unit, self.mode, WORKING_PRECISION)
+        except InvalidOperation:
+            raise TooLarge from None
 
     @property
     def label(self) -> Phrase:

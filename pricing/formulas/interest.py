@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from phrases import Phrase, Problem
+from phrases import Phrase
 from pricing.calendars import Calendar
 from pricing.factors import Stretch, accrual_days, accrue, fixed_factor, floating_factor
-from pricing.rounding import Rounding, round9, settle
+from pricing.rounding import Rounding, TooLarge, round9, settle
 from pricing.sources import Sources
 from pricing.terms import StepModel
 from pricing.terms.timetable import Timetable
@@ -19,7 +19,7 @@ MAX_FACTOR = 10**20
 
 def bounded(factor: Decimal) -> Decimal:
     if factor >= MAX_FACTOR:
-        raise Problem("value_too_large", Phrase("The value is too large to compute exactly. Check the rate."))
+        raise TooLarge
     return factor
 
 

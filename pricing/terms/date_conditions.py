@@ -131,11 +131,16 @@ def _credit(terms: Terms, timetable: Timetable, flows: list[_Flow]) -> Faults:
     for flow in flows:
         if not (cycle := flow.cycle):
             continue
-        if cycle.every.unit == "DU" and not national().is_business_day(cycle.first):
-            message = Phrase(
-                "Payments in business days must start on one, such as %(date)s.", date=national().after(cycle.first)
+        starts = {flow.first_field: cycle.first, "incorporation_date": terms.incorporation_date or cycle.first}
+        closed = [(name, day) for name, day in starts.items() if not national().is_business_day(day)]
+        if cycle.every.unit == "DU" and closed:
+            name, day = closed[0]
+            yield (
+                name,
+                Phrase(
+                    "With a period in business days, this must be one, such as %(date)s.", date=national().after(day)
+                ),
             )
-            yield flow.first_field, message
         elif (reach := cycle.at(len(flow.dates) - 1)) != terms.maturity_date:
             message = Phrase(
                 "A credit note must mature a whole number of periods after its first payment, as on %(date)s.",
@@ -173,9 +178,12 @@ def _price(terms: Terms, timetable: Timetable) -> Faults:
 
 def _monthly_credit(terms: Terms, timetable: Timetable, flows: list[_Flow]) -> Faults:
     """B3's CCB book, §1 (a)."""
-    if terms.real_estate and terms.maturity_date >= add_months(terms.start, 36):
-        return
     anniversaries, first = timetable.anniversaries, flows[0]
+    if terms.real_estate and terms.maturity_date >= add_months(terms.start, 36):
+        earliest = anniversaries.shift(terms.start, 1 if terms.start in anniversaries else 2)
+        message = Phrase("Payments must wait for a whole month: start on %(date)s or later.", date=earliest)
+        yield from ((flow.first_field, message) for flow in flows if flow.dates[0] < earliest)
+        return
     if not terms.payment.has_interest_dates:
         if first.dates[0] < (earliest := add_months(terms.start, 12)):
             message = Phrase(

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from phrases import Phrase
 from pricing.calendars import national
+from pricing.methodologies import Methodology
 from pricing.rounding import WORKING_PRECISION, trunc4
 from pricing.terms.anniversaries import LAST, Anniversaries, credit_day, is_month_end
 from pricing.terms.codes import Correction, Index, Labelled, Payment
@@ -148,7 +149,9 @@ class Timetable:
 
     @cached_property
     def annual_corrections(self) -> list[date]:
-        """An event before the first whole year falls on an uncorrected value (§2.4), so a short first year waits."""
+        """Under B3 an event before the first whole year is uncorrected (§2.4), so a short first year then waits."""
+        if self.terms.methodology != Methodology.B3:
+            return self.years
         short = [day for day in self.years[:1] if day < self.first_whole_year]
         waits = short and any(short[0] <= due.date < self.first_whole_year for due in self.dues)
         return self.years[1:] if waits else self.years
