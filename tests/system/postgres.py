@@ -1,4 +1,4 @@
-"""A PostgreSQL that Lastro does not run, and a look into any."""
+"""A PostgreSQL that Lastro does not run, and a look into any database or backup."""
 
 import os
 import secrets
@@ -7,11 +7,12 @@ import socket
 import subprocess
 from contextlib import contextmanager
 from pathlib import Path
+from zipfile import ZipFile
 
 import psycopg
 
-from lastro.runtime.home import is_root
-from lastro.runtime.postgres import binaries
+from lastro.runtime.home import Home, is_root
+from lastro.runtime.postgres import Server, binaries
 from tests.database import scratch_folder
 from tests.running import eventually
 
@@ -20,6 +21,15 @@ def query(url, statement, *parameters):
     with psycopg.connect(url, autocommit=True) as connection:
         cursor = connection.execute(statement, parameters or None)
         return cursor.fetchall() if cursor.description else None
+
+
+def url_of(home):
+    return Server(Home(home)).url
+
+
+def tables_in(backup):
+    with ZipFile(backup) as zipped:
+        return {name: sorted(zipped.read(name).splitlines()) for name in zipped.namelist() if name != "manifest.json"}
 
 
 def _oldest_binaries():

@@ -9,12 +9,7 @@ from lastro.runtime.home import Home
 from lastro.runtime.postgres import embedded_postgres
 from tests.running import eventually, lastro, running, succeeds
 from tests.system.client import Client
-from tests.system.postgres import query
-
-
-def tables_in(backup):
-    with ZipFile(backup) as zipped:
-        return {name: sorted(zipped.read(name).splitlines()) for name in zipped.namelist() if name != "manifest.json"}
+from tests.system.postgres import query, tables_in
 
 
 def rewritten(backup, path, member, change):
