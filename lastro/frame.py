@@ -46,6 +46,7 @@ def _hours() -> dict[str, Any]:
 def _tools() -> list[Section]:
     """What is not part of the day's work stays in a menu."""
     return [
+        Section(_("Dashboards"), reverse("dashboard:usage")),
         Section(_("Calculator"), reverse("calculator:form")),
         Section(_("Rates"), reverse("market:list")),
         Section(_("Quotes"), reverse("quotes:list")),

@@ -13,6 +13,7 @@ from certificates.desk_views import Queue
 from lastro.jobs import workers_are_alive
 from lastro.monitoring.logs import request_id
 from phrases import Phrase, Problem
+from registry.disputes.models import Dispute
 from registry.errors import Forbidden, NotFound
 from registry.kit.api import problems
 from registry.kit.http import problem_page, status_of, user_of
@@ -39,6 +40,7 @@ def home(request: HttpRequest) -> Any:
         "waiting": Participant.objects.exclude(status=Participant.Status.EXCLUDED).exclude(
             status=Participant.Status.ADMITTED, is_connected=True
         ),
+        "disputes": Dispute.objects.awaiting(user).with_parties().order_by("deadline"),
         "is_empty": not Participant.objects.filter(kind=Participant.Kind.AGENT).exists(),
     }
     return render(request, "operator.html", context)

@@ -7,7 +7,7 @@ from django.core.files.base import ContentFile
 from django.db import transaction
 from django.utils import timezone
 
-from lastro.demo import billing, book, cast, disputes, webhooks
+from lastro.demo import assessments, billing, book, cast, disputes, instruments, webhooks
 from lastro.demo.book import Deposit
 from lastro.demo.liens import Cases
 from lastro.demo.reconciliation import declare_in_passing
@@ -65,7 +65,7 @@ def play() -> None:
         cases.last_day(last)
         clock.move_to(now.timestamp())
         story.today(today)
-        for thread in _THREADS:
+        for thread in (*_THREADS, assessments, instruments):
             thread.today(story)
 
 
@@ -76,6 +76,7 @@ class Story(Stage):
         stock = self._upload("estoque-inicial.csv", book.older_deposits(self.chance, cast.BANK.document, day, 60))
         self.at(day, 15)
         decisions.authorize(by=self.agent, request_ids=decisions.ids_in_batch(self.agent, stock.pk))
+        instruments.found(self, day)
 
     def ordinary_day(self, day: date) -> None:
         deadlines_pass_at = datetime.combine(day, time(0, 0, 30), SAO_PAULO)

@@ -91,9 +91,8 @@ def _books(portfolio: Portfolio, on: date) -> list[list[object]]:
         }
         for each in holdings
     }
-    plain = [
-        each for each in holdings if each.is_plain and not each.liens and each.registration.terms.maturity_date > on
-    ]
+    free = (each for each in holdings if not each.liens and not each.registration.is_contract)
+    plain = [each for each in free if each.registration.debt.is_plain and each.registration.debt.maturity_date > on]
     valued = [each for each in plain[5:] if each.value]
     if len(plain) > 4:
         gone, twice, terms, holder, lien = (each.id for each in plain[:5])

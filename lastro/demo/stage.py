@@ -30,6 +30,7 @@ class Stage:
         self._enrol()
         self.retail = self._open(self.agent, cast.MAIN_PORTFOLIO, "b3")
         self.corporate = self._open(self.agent, "Captação Empresas", "cerc")
+        self.treasury = self._open(self.agent, "Tesouraria", "b3")
         self.other = self._open(self.other_agent, "Depósitos a Prazo", "csdbr")
         portfolios.grant_mandate(
             by=self.agent,
