@@ -8,6 +8,7 @@ from rest_framework.routers import SimpleRouter
 from registry.assets import views as assets
 from registry.assets.api import Assets
 from registry.hours import views as hours
+from registry.hours.api import Circulars, Hours
 from registry.imports import views as imports
 from registry.imports.api import Imports
 from registry.liens import views as liens
@@ -16,6 +17,7 @@ from registry.notifications import views as notifications
 from registry.notifications.api import Notifications
 from registry.participants import views as participants
 from registry.participants.api import Mandates, Portfolios
+from registry.participants.directory_api import Participants
 from registry.requests.api.routes import Requests
 from registry.requests.views import decisions, lists, registration, updates
 from registry.requests.views import liens as lien_requests
@@ -33,6 +35,8 @@ api.register("petitions", Petitions, "petition")
 api.register("notifications", Notifications, "notification")
 api.register("imports", Imports, "import")
 api.register("portfolios", Portfolios, "portfolio")
+api.register("participants", Participants, "participant")
+api.register("circulars", Circulars, "circular")
 api.register("mandates", Mandates, "mandate")
 api.register("totals", DailyTotals, "total")
 
@@ -44,6 +48,7 @@ _APPS = [
 
 api_routes = [
     *api.urls,
+    path("hours/", Hours.as_view()),
     path("portfolios/<uuid:pk>/valuation/", PortfolioValuation.as_view()),
     path("portfolios/<uuid:pk>/agenda/", valuation_routes.PortfolioAgenda.as_view()),
     path("assets/<uuid:pk>/valuation/", valuation_routes.AssetValuation.as_view(), name="asset-valuation"),

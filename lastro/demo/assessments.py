@@ -7,7 +7,7 @@ from django.utils import timezone
 from lastro.demo import book, cast
 from lastro.demo.stage import Stage
 from pricing.calendars import national
-from registry.assessments.services import assess_asset
+from registry.assessments.services import assess_asset, refresh
 from registry.requests.models import Request
 from registry.requests.services.submission import request_registration
 
@@ -20,4 +20,4 @@ def today(stage: Stage) -> None:
     for terms in (slip, twin):
         request_registration(by=stage.provider, portfolio_id=stage.retail.pk, terms=terms, channel=Request.Channel.API)
     encumbered = stage.retail.assets.active().filter(liens__status="active").earliest("identifier")
-    assess_asset(by=stage.agent, asset_id=encumbered.pk)
+    refresh(by=stage.agent, assessment_id=assess_asset(by=stage.agent, asset_id=encumbered.pk).pk)

@@ -5,6 +5,8 @@ from datetime import date, datetime, time, timedelta
 from itertools import count, islice, takewhile
 from typing import NamedTuple, Self
 
+from django.utils import timezone
+
 from phrases import Phrase
 from phrases.formats import SAO_PAULO
 from pricing.calendars import NATIONAL_HOLIDAYS, Holiday, calendar_of, fixed
@@ -24,6 +26,14 @@ LOCAL_HOLIDAYS = (
 class Opening(NamedTuple):
     start: datetime
     end: datetime
+
+
+class Day(NamedTuple):
+    date: date
+    opening: Opening | None
+    is_business_day: bool
+    holiday: str | None
+    circular: Circular | None
 
 
 def _days_from(first: date) -> Iterator[date]:
@@ -64,6 +74,18 @@ class Timetable:
             return None
         last = day + timedelta(1) if closes == time.min else day
         return Opening(datetime.combine(day, opens, SAO_PAULO), datetime.combine(last, closes, SAO_PAULO))
+
+    def coming_days(self, count: int = 14) -> list[Day]:
+        return [
+            Day(
+                day,
+                self.opening_on(day),
+                self.is_business_day(day),
+                self.calendar.holidays.get(day),
+                self.circular_on(day),
+            )
+            for day in islice(_days_from(timezone.localdate()), count)
+        ]
 
     def next_opening(self, now: datetime) -> Opening:
         """The opening under way, or else the next one."""

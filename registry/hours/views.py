@@ -1,4 +1,3 @@
-from datetime import timedelta
 from typing import Any
 from uuid import UUID
 
@@ -7,7 +6,6 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
@@ -18,8 +16,6 @@ from registry.kit.forms import DateField, ServiceForm
 from registry.kit.http import user_of
 from registry.participants.models import Role
 from registry.requests.services.deadlines import issue_circular
-
-DAYS_SHOWN = 14
 
 
 class CircularForm(forms.Form):
@@ -39,17 +35,7 @@ class CircularForm(forms.Form):
 
 
 def timetable(request: HttpRequest) -> HttpResponse:
-    table, today = Timetable.load(), timezone.localdate()
-    days = [
-        {
-            "date": day,
-            "opening": table.opening_on(day),
-            "is_business_day": table.is_business_day(day),
-            "holiday": table.calendar.holidays.get(day),
-            "circular": table.circular_on(day),
-        }
-        for day in (today + timedelta(offset) for offset in range(DAYS_SHOWN))
-    ]
+    days = Timetable.load().coming_days()
     return render(request, "hours/timetable.html", {"days": days, "circulars": Circular.objects.order_by("-issued_at")})
 
 
