@@ -27,7 +27,7 @@ def found(stage: Stage, day: date) -> None:
 
 
 def today(stage: Stage) -> None:
-    def ask(kind: Type, identifier: str, **data: object) -> None:
+    def ask(kind: Type, identifier: str, /, **data: object) -> None:
         asset = stage.treasury.assets.get(identifier=identifier)
         request_change(by=stage.agent, kind=kind, subject_id=asset.pk, data=data, channel=_API)
 

@@ -65,6 +65,7 @@ def records(world, asset, clock):
         "mandates": world.mandate.pk,
         "tokens": world.agent.tokens.get().pk,
         "users": world.agent.pk,
+        "participants": world.agent.participant_id,
         "circulars": issue_circular(by=world.operator, subject="Works", kind="closure", first_day=date(2026, 4, 1)).pk,
         "checkpoints": checkpoints.take(by=world.operator).pk,
         # Anybody who has one of these may use it, so the walk tries a wrong one.
