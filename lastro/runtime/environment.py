@@ -58,12 +58,16 @@ def connected() -> Iterator[None]:
 
 def start_django(*, translated: bool = True) -> None:
     import django
+    from django.core.exceptions import ImproperlyConfigured
     from django.db import OperationalError, connection
     from django.utils import translation
 
     from phrases import language
 
-    django.setup()
+    try:
+        django.setup()
+    except ImproperlyConfigured as error:
+        raise Problem("bad_setting", Phrase("A setting is wrong: %(cause)s", cause=str(error))) from None
     if translated:
         # This is a terminal, not a web request.
         translation.activate("pt-br" if language.from_environment().lower().startswith("pt") else "en")

@@ -56,4 +56,6 @@ def test_what_cannot_start_says_why(tmp_path):
         assert "Cannot listen" in lastro("serve", "--home", tmp_path / "a", "--port", taken.getsockname()[1]).stderr
     nowhere = f"postgresql:///lastro?host={tmp_path}"
     assert "cannot be reached" in lastro("serve", "--home", tmp_path / "b", "--port", 0, DATABASE_URL=nowhere).stderr
+    slip = lastro("serve", "--home", tmp_path / "b", "--port", 0, DATABASE_URL=nowhere, LASTRO_PROXIES="one").stderr
+    assert slip.startswith("lastro: A setting is wrong: LASTRO_PROXIES")
     assert "no registry" in lastro("verify", "--home", tmp_path / "c").stderr
