@@ -30,7 +30,8 @@ def number(value: Decimal | int, places: int | None = None) -> str:
 
 
 def money(value: Decimal, places: int = 2) -> str:
-    return f"R$\N{NO-BREAK SPACE}{number(value, places)}"
+    # A hyphen, which every PDF font has and every spreadsheet reads.
+    return f"{'-' if value < 0 else ''}R$\N{NO-BREAK SPACE}{number(-value if value < 0 else value, places)}"
 
 
 def day(value: date) -> str:

@@ -72,7 +72,7 @@ def _debts(day: date) -> Iterator[dict[str, Any]]:
     yield debt("CDB-ESCALONADO", 36, "DI", percentage="98", steps=steps)
     yield debt("CDB-CURVAS", 24, "DI", curves=[{"index": "PRE", "rate": "13.5", "day_count": "252E"}])
     yield debt("CDB-SIMPLIFICADO", 24, "PRE", payment="SIMPLIFIED", redemption_value="640000")
-    yield debt("CDB-TR", 24, "TR", rate="9.5", day_count="360E")
+    yield debt("CDB-TJLP", 24, "TJLP", rate="4.5", day_count="360E")
     yield debt("DPGE-IGPM", 30, "IGPM", rate="7.25", face_value="2000000")
     yield debt("DI-SELIC", 24, "SELIC", holder_document=_OTHER_BANK, face_value="10000000")
     yield debt("LC-AMORTIZADA", 24, "DI", rate="1.2", amortisation="A1", **every(3, "PERIODIC_AMORTISED"))

@@ -35,7 +35,7 @@ class JsonObject:
         return found
 
 
-PACKED = Field("further_terms", "Demais Termos", Phrase("Further terms"), JsonObject(), required=False)
+PACKED = Field("further_terms", "Demais Condições", Phrase("Further terms"), JsonObject(), required=False)
 
 
 def packed_in(record: Record) -> Record:

@@ -14,10 +14,10 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 from django.views.generic import FormView
 
-from phrases import Phrase
 from pricing import Group, Kind, Methodology, cells, derivatives
 from pricing.derivatives import ContractKind
 from pricing.forms import Input
+from pricing.terms.schedule_conditions import MAX_PAYMENTS
 from registry.assets import layout, packing, questions, words
 from registry.kit.http import is_htmx
 from registry.kit.layouts import as_typed, widget_for
@@ -90,13 +90,15 @@ class TermsForm(forms.Form):
         self.typed = nested(self.data if self.is_bound else _OPENING | self.initial)
         self.prepare()
         self.record: dict[str, Any] = {}
-        self.sections: dict[Phrase | None, Section] = {}
+        self.sections: dict[str, Section] = {}
         self.rare = Section()
         self._answers: dict[str, str] = {}
         asked = questions.questions(self.typed, self.methodology, parties=self.with_parties)
         deciding = questions.deciding([each.field for each in asked])
         for each in asked:
-            section = self.rare if each.name in _RARE.split() else self.sections.setdefault(each.section, Section())
+            section = (
+                self.rare if each.name in _RARE.split() else self.sections.setdefault(str(each.section), Section())
+            )
             if each.columns:
                 section.tables.append(self._table(each))
                 section.is_used |= bool(section.tables[-1].rows)
@@ -118,6 +120,8 @@ class TermsForm(forms.Form):
         if table.name == self.typed.get("add_row"):
             given = [*given, {}]
         given = [row for place, row in enumerate(given) if f"{table.name}.{place}" != self.typed.get("remove_row")]
+        if not count:
+            given = _with_pasted(given, table, self.typed)
         if self.is_bound and not count:
             given = [row for row in given if any(row.values())]
         given += [{}] * ((count or table.required) - len(given))
@@ -162,6 +166,18 @@ class TermsForm(forms.Form):
 
     def clean(self) -> dict[str, Any]:
         return {name: value for name, value in self.cleaned_data.items() if name not in self._answers} | self.record
+
+
+def _with_pasted(rows: list[dict[str, str]], table: Input, typed: Mapping[str, Any]) -> list[dict[str, str]]:
+    """Cells copied from a spreadsheet fill the table rightwards and downwards from where they were pasted."""
+    at, names = _CELL.fullmatch(str(typed.get("pasted_at"))), [each.name for each in table.columns]
+    if not at or at[1] != table.name or at[3] not in names:
+        return rows
+    first, lines = min(int(at[2]), len(rows)), str(typed.get("pasted", "")).splitlines()[: MAX_PAYMENTS + 1]
+    rows = rows + [{}] * (first + len(lines) - len(rows))
+    for place, line in enumerate(lines, first):
+        rows[place] = rows[place] | dict(zip(names[names.index(at[3]) :], line.split("\t"), strict=False))
+    return rows
 
 
 def _preset(asked: Input) -> str:

@@ -44,6 +44,12 @@ def test_rows_are_added_and_removed_and_blank_ones_are_not_sent():
     assert TermsForm(rows).record["steps"] == [{"start": "", "percentage": "120", "rate": ""}]
 
 
+def test_cells_pasted_from_a_spreadsheet_fill_as_many_rows_as_they_need():
+    pasted = {"pasted_at": "steps.0.start", "pasted": "05/06/2026\t105\r\n05/09/2026\t110\r\n"}
+    steps = TermsForm(initial={"index": "DI", "steps.0.rate": "1"} | pasted).record["steps"]
+    assert [list(row.values()) for row in steps] == [["05/06/2026", "105", "1"], ["05/09/2026", "110", ""]]
+
+
 def test_a_swap_is_previewed_refused_at_its_cell_and_registered(world):
     browser = browser_of(world.agent, **ENGLISH)
     answers = as_answers(SWAP) | {"portfolio": world.portfolio.pk, "cash_flow": "CONSTANT", "every": "6"}
