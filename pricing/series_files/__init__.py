@@ -1,6 +1,6 @@
 """Series as files: a plain list of dates and values, or any publisher's own layout, as it was downloaded."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -23,19 +23,22 @@ class Reading:
     series: Series
     #: What was converted, chosen or passed over on the way.
     notes: list[Phrase]
+    #: How the file and its columns were read.
+    understood: Sequence[Phrase] = ()
 
 
 def read_file(name: str, content: bytes) -> Reading:
     """All of the file or none of it: the first bad row raises `UnreadableFile`."""
     layout, notes = find_layout(name, content), list[Phrase]()
     units.check_description(name, layout.description, layout.value_heading)
-    entries = units.as_published(name, read_entries(name, layout, notes), notes)
+    entries, understood = read_entries(name, layout, notes)
+    entries = units.as_published(name, entries, notes)
     if not entries:
         raise UnreadableFile(Phrase("The file has no figures of %(series)s that can be used.", series=name))
     figures = _one_for_each_date(entries, notes)
     rates = {day: value for (day, end), value in figures.items() if end is None}
     short_periods = {(day, end): value for (day, end), value in figures.items() if end}
-    return Reading(Series(name, rates, short_periods=short_periods), notes)
+    return Reading(Series(name, rates, short_periods=short_periods), notes, understood)
 
 
 def read_series(name: str, content: bytes) -> Series:

@@ -47,7 +47,8 @@ def _at(row: int, cause: Phrase) -> UnreadableFile:
     return UnreadableFile(Phrase("Row %(row)s: %(cause)s", row=str(row), cause=cause))
 
 
-def read_entries(name: str, layout: Layout, notes: list[Phrase]) -> list[Entry]:
+def read_entries(name: str, layout: Layout, notes: list[Phrase]) -> tuple[list[Entry], list[Phrase]]:
+    """The figures, and how they were read."""
     unit, frequency = about(name).unit, about(name).frequency
     number = Number(15, _LIMITS.get(unit, 1000), is_percentage=unit is not Unit.REAIS, is_money=not unit.is_percentage)
     when = Field("date", "Data", Phrase("Date"), Month() if frequency is Frequency.MONTHLY else Day())
@@ -72,7 +73,8 @@ def read_entries(name: str, layout: Layout, notes: list[Phrase]) -> list[Entry]:
             entries.append(_on_a_proper_date(frequency, entry))
     if early:
         notes.append(Phrase("Rows before %(date)s were passed over: %(count)s.", date=earliest, count=early))
-    return entries
+    taken = Phrase("The dates are those of “%(date)s”, and the figures those of “%(value)s”.", **table.headings)
+    return entries, [*table.understood, taken]
 
 
 def _body(layout: Layout, times: dict[int, str]) -> Iterator[Line]:

@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 from uuid import UUID
 
 from django.http import HttpResponse
@@ -19,6 +19,8 @@ from registry.kit.api.layouts import described
 from registry.kit.api.policies import ExactJSONParser
 from registry.kit.api.views import FILE, Resource
 from tabular.fields import Field
+
+Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 class DisputeSerializer(serializers.ModelSerializer[Dispute]):
@@ -75,7 +77,7 @@ class TransactionsSerializer(serializers.Serializer[Any]):
     next = serializers.URLField(allow_null=True, default=None)
 
 
-def _takes(name: str, fields: tuple[Field, ...], **more: Any) -> Any:
+def _takes(name: str, fields: tuple[Field, ...], **more: Any) -> Callable[[Method], Method]:
     files = serializers.ListField(child=serializers.FileField(), required=False, help_text="In a multipart body.")
     return extend_schema(request=inline_serializer(name, described(fields) | more | {"files": files}))
 
@@ -93,7 +95,7 @@ class Disputes(Resource):
     def _call(self, service: Callable[..., Dispute], status: int = 200) -> Response:
         files, this = self.request.FILES, {"dispute_id": self.pk} if self.detail else {}
         # Evidence must not be dropped in silence.
-        if files.keys() - {"files"} or (self.request.data.get("files") and not files):
+        if files.keys() - {"files"} or (self.body.get("files") and not files):
             raise Invalid({"files": Phrase("Send each attachment as a multipart file named “files”.")})
         dispute = service(by=self.user, details=self.request.data, files=files.getlist("files"), **this)
         return self.answer(dispute, status)

@@ -65,11 +65,15 @@ class Delivery(Recorded):
     rates = models.JSONField(_("rates"))
     #: Phrases: what the reader converted, chose or passed over.
     remarks = models.JSONField(_("remarks"), default=list)
+    #: Phrases: how the file and its columns were read.
+    reading = models.JSONField(default=list, editable=False)
     status = models.CharField(_("status"), max_length=10, choices=Status)
     received_at = models.DateTimeField(_("received at"), default=timezone.now)
     load = models.OneToOneField(RateLoad, models.PROTECT, null=True, verbose_name=_("rate load"))
 
     objects = Scoped["Delivery"].as_manager()
+
+    unjournaled = ("reading",)
 
     class Meta:
         verbose_name = _("delivery of rates")
@@ -86,6 +90,10 @@ class Delivery(Recorded):
     @property
     def notes(self) -> list[Phrase]:
         return [Phrase.from_json(each) for each in self.remarks]
+
+    @property
+    def understood(self) -> list[Phrase]:
+        return [Phrase.from_json(each) for each in self.reading]
 
 
 class Result(models.TextChoices):

@@ -88,6 +88,7 @@ def deliver(by: User | None, reading: Reading, source: str, *, synced: bool = Fa
         synced=synced,
         rates=stored(found.news) if found.is_doubtful else {},
         remarks=[each.to_json() for each in reading.notes],
+        reading=[each.to_json() for each in reading.understood],
         status=status,
         load=load,
     )

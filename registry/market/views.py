@@ -22,6 +22,7 @@ from pricing.series_files import rows_of
 from registry.errors import Conflict, NotFound
 from registry.kit.forms import ServiceForm
 from registry.kit.http import download, user_of
+from registry.kit.uploads import TableField
 from registry.market import queries, services, syncing
 from registry.market.jobs import DAILY_AT
 from registry.market.models import Delivery, RateLoad, Sync
@@ -104,7 +105,7 @@ class SeriesForm(forms.Form):
     other = forms.CharField(
         label=_("Name of the other series"), required=False, help_text=_("As contracts name it, such as PETR4 or EUR.")
     )
-    file = forms.FileField(
+    file = TableField(
         label=_("File"),
         help_text=_(
             "As downloaded from B3, BCB, IBGE, Ipeadata or FRED; or any table with the columns Data and Valor."

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from pricing.derivatives import Term
 from registry.kit.layouts import widget_for
+from registry.kit.uploads import TableField
 from registry.quotes.services import SOURCE
 
 
@@ -38,7 +39,7 @@ class TypingForm(forms.Form):
 
 
 class UploadForm(forms.Form):
-    file = forms.FileField(label=_("File"))
+    file = TableField(label=_("File"))
     underlying = forms.CharField(
         label=_("Underlying"), required=False, help_text=_("Only if the file has no column for it.")
     )

@@ -47,7 +47,7 @@ def amend(*, by: User, webhook_id: UUID, **changes: Any) -> Webhook:
     """Takes any of `name`, `url` and `events`. What is pending goes to the new address."""
     present = _own(by, Webhook.objects.get_for(by, webhook_id))
     # Before the lock, since it may wait for a name server.
-    settings = _checked(by, **{"name": present.name, "url": present.url, "events": present.events} | changes)
+    settings = _checked(by, *(changes.get(each, getattr(present, each)) for each in ("name", "url", "events")))
     webhook = _lock(by, webhook_id)
     if settings["url"] != webhook.url:
         settings |= _FRESH_START
@@ -117,7 +117,8 @@ def resend_failed(*, by: User, webhook_id: UUID) -> Webhook:
 
 
 def _checked(by: User, name: str, url: str, events: Iterable[str]) -> dict[str, Any]:
-    settings = inputs.read_all(FIELDS, {"name": name, "url": url}) | {"events": catalogue.read(events)}
+    settings = inputs.read_all(FIELDS, {"name": name, "url": url})
+    settings["events"] = catalogue.read(events)
     guard.check(settings["url"], list(Allowance.objects.in_force().filter(participant=by.participant)))
     return settings | {"search_text": " ".join(map(fold, (settings["name"], settings["url"])))}
 

@@ -86,3 +86,23 @@ def test_only_the_operator_changes_rates_or_sees_what_is_held(world, desk_user):
     assert "SECRET" not in browser_of(world.agent).get("/market/").text
     assert api_of(world.agent).get("/api/v1/rate-deliveries/").json()["results"] == []
     assert Delivery.objects.get().status == "held"
+
+
+def test_rows_can_be_pasted_and_are_kept_when_refused(world):
+    browser = browser_of(world.operator)
+
+    def send(**given):
+        return browser.post("/market/upload/", {"name": "DI", **given}, follow=True).text
+
+    rows = "Data\tTaxa\r\n24/02/26\t14,90%\r\n26/02/26\t14,90%\r\n"
+    assert "Choose a file, or paste its rows." in send(file_pasted=" ")
+    assert "Send one of them." in send(file_pasted=rows, file=file(rows))
+    assert f"{rows}&lt;x</textarea>" in send(file_pasted=f"{rows}<x")
+    held = send(file_pasted=rows)
+    for words in (
+        "pasted-rows.txt",
+        "separated by tabs",
+        "Taxa: a comma before the decimals",
+        "figures those of “Taxa”",
+    ):
+        assert words in held
