@@ -237,7 +237,7 @@ class Swap(Contract):
         yield from date_fault("first_payment", self.first_payment, first, last)
         yield from date_fault("amortisation_from", self.amortisation_from, first, last)
         yield from order_faults("events", [each.date for each in self.events], first, last)
-        if self.forward_index in codes.FLOATING:
+        if self.forward_leg and self.forward_leg.index in codes.FLOATING:
             yield from places_fault("forward_percentage", self.forward_percentage, 2)
         yield from self._leg_faults()
         yield from self._amortisation_faults()

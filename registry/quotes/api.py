@@ -101,7 +101,7 @@ class Figures(Resource):
     def create(self, request: Request) -> Response:
         """201 if it is new; 200 if it was already there, or is corrected; 409 if it differs and is not accepted."""
         options = self.read(GivingSerializer)
-        outcome = services.give_one(by=self.user, model=self.model, details=request.data, notation=STRICT, **options)
+        outcome = services.give_one(by=self.user, model=self.model, details=self.body, notation=STRICT, **options)
         return self.answer(outcome.records[0], 201 if outcome.added else 200)
 
     @extend_schema(request=QuoteFileSerializer, responses=QuoteOutcomeSerializer)

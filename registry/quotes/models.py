@@ -83,7 +83,7 @@ def _amount(name: Any, **options: Any) -> Any:
 class Quote(Given):
     value = _amount(_("quote"))
 
-    objects = Shared.as_manager()
+    objects: ClassVar[Any] = Shared.as_manager()
 
     class Meta:
         verbose_name = _("quote")
@@ -97,7 +97,7 @@ class Fixing(Given):
     asset = models.ForeignKey(Asset, models.PROTECT, verbose_name=_("contract"), related_name="fixings")
     value = _amount(_("quote"))
 
-    objects = FixingQuerySet.as_manager()
+    objects: ClassVar[Any] = FixingQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("fixing")
@@ -117,7 +117,7 @@ class CorporateEvent(Given):
     old_shares = _amount(_("old shares"), null=True)
     new_shares = _amount(_("new shares"), null=True)
 
-    objects = Shared.as_manager()
+    objects: ClassVar[Any] = Shared.as_manager()
     key = ("underlying", "date", "kind")
 
     class Meta:

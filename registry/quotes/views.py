@@ -1,7 +1,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 from uuid import UUID
 
 from django import forms
@@ -56,7 +56,7 @@ def underlyings(request: HttpRequest) -> HttpResponse:
 
 class UnderlyingPage(ListScreen):
     template_name = "quotes/underlying.html"
-    filters: Any = PeriodFilters
+    filters: ClassVar[Any] = PeriodFilters
     sortable = {"date": "date", "value": "value"}
     ordering = ("-date",)
     export_name = _("quotes")
@@ -123,6 +123,10 @@ class Giving(ServiceForm[forms.Form]):
         return services.authorize(self.user, self.model, asset_id)
 
     @property
+    def asset_id(self) -> UUID | None:
+        return self.asset.pk if self.asset else None
+
+    @property
     def names(self) -> list[str]:
         contract = self.asset and contract_of(self.asset)
         return sorted(contract.fixable) if contract else []
@@ -132,11 +136,11 @@ class Giving(ServiceForm[forms.Form]):
         return super().get_form_kwargs() | {"initial": {"underlying": named}}
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        back = _page_of(self.request.GET.get("underlying"), self.asset and self.asset.pk)
+        back = _page_of(self.request.GET.get("underlying"), self.asset_id)
         return super().get_context_data(asset=self.asset, back=back, **context)
 
-    def options(self, data: dict[str, Any]) -> dict[str, Any]:
-        asset_id, accept = self.asset and self.asset.pk, data["accept_corrections"]
+    def giving(self, data: dict[str, Any]) -> dict[str, Any]:
+        asset_id, accept = self.asset_id, data["accept_corrections"]
         return {"by": self.user, "model": self.model, "asset_id": asset_id, "accept_corrections": accept}
 
     def done(self, outcome: services.Outcome) -> str:
@@ -145,7 +149,7 @@ class Giving(ServiceForm[forms.Form]):
         for warning in outcome.warnings:
             messages.warning(self.request, str(warning))
         names = {each.underlying for each in outcome.records}
-        return _page_of(names.pop() if len(names) == 1 else None, self.asset and self.asset.pk)
+        return _page_of(names.pop() if len(names) == 1 else None, self.asset_id)
 
 
 class Type(Giving):
@@ -158,7 +162,7 @@ class Type(Giving):
         return super().get_context_data(heading=_TYPING[self.model], columns=(), **context)
 
     def perform(self, data: dict[str, Any]) -> str:
-        return self.done(services.give_one(details=data, notation=typed(), **self.options(data)))
+        return self.done(services.give_one(details=data, notation=typed(), **self.giving(data)))
 
 
 class Upload(Giving):
@@ -169,7 +173,7 @@ class Upload(Giving):
         return super().get_context_data(heading=_UPLOADING[self.model], columns=columns, **context)
 
     def perform(self, data: dict[str, Any]) -> str:
-        return self.done(services.upload(file=data["file"], underlying=data["underlying"], **self.options(data)))
+        return self.done(services.upload(file=data["file"], underlying=data["underlying"], **self.giving(data)))
 
 
 class Withdraw(ServiceForm[WithdrawalForm]):

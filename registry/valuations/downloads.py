@@ -2,6 +2,7 @@ from collections.abc import Iterable
 
 from django.http import HttpResponse, HttpResponseBase
 from django.utils.http import content_disposition_header
+from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
 from registry.documents import punctuated
@@ -21,7 +22,8 @@ def working_file(statement: Statement, extension: str) -> HttpResponse:
     if isinstance(statement.result, Payment) and statement.result.problem:
         raise Conflict("missing_rate", statement.result.problem)
     write, content_type = _WRITERS[extension]
-    disposition = content_disposition_header(True, f"{_('working')}-{statement.result.date}.{extension}") or ""
+    name = slugify(_("Working"))
+    disposition = content_disposition_header(True, f"{name}-{statement.result.date}.{extension}") or ""
     return HttpResponse(write(statement), content_type, headers={"Content-Disposition": disposition})
 
 

@@ -193,7 +193,7 @@ class Security(Instrument):
                 kinds=each.kinds,
                 label=each.label,
                 amount=each.position and each.position.total,
-                problem=each.missing and each.missing.message,
+                problem=each.missing.message if each.missing else None,
                 position=each.position,
                 unit=each.unit,
                 working=each.working or Working(),

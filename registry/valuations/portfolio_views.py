@@ -10,6 +10,7 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from pricing.derivatives import NOT_A_MARKET_VALUE
 from registry.assets import words
 from registry.documents import punctuated
 from registry.kit.http import download, user_of
@@ -76,14 +77,15 @@ def portfolio_agenda(request: HttpRequest, pk: UUID) -> HttpResponseBase:
         return agenda_file(agenda.items(slots, form.projection), extension)
     page = Paginator(slots, PAGE_SIZE).get_page(request.GET.get("page"))
     items = list(agenda.items(list(page), form.projection))
-    cautions = [each.payment.projected and PROJECTION for each in items] + [each.instrument.caveat for each in items]
+    debts = [each.payment for each in items if not each.instrument.is_contract]
     context = {
         "portfolio": portfolio,
         # A projection is offered for each series that a row on show is waiting for.
         "form": AgendaForm(asked, series=sorted({*form.projection, *agenda.awaited(items)})),
         "page": page,
         "items": items,
-        "total": sum((each.payment.amount or 0 for each in items), Decimal("0.00")),
-        "cautions": dict.fromkeys(map(str, filter(None, cautions))),
+        "total": sum((each.amount or 0 for each in debts), Decimal("0.00")),
+        "projection_notice": any(each.payment.projected for each in items) and PROJECTION,
+        "caveat": len(debts) < len(items) and NOT_A_MARKET_VALUE,
     }
     return render(request, "valuations/agenda.html", context)

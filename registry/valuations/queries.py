@@ -75,14 +75,16 @@ def shares_by_quantity(instrument: Instrument, payment: Payment, quantities: Seq
     terms, unit = instrument.terms, payment.unit
     if sum(quantities) != terms.units:
         raise Invalid({"holders": Phrase("The quantities must add up to %(units)s.", units=terms.units)})
+    if unit is None:
+        return []
     return [
         Share(
             str(Phrase("Holder %(number)s", number=number)),
             quantity,
-            *(pricing.account_amount(terms, each, [quantity]) for each in (unit.interest, unit.amortisation)),
+            pricing.account_amount(terms, unit.interest, [quantity]),
+            pricing.account_amount(terms, unit.amortisation, [quantity]),
         )
         for number, quantity in enumerate(quantities, 1)
-        if unit
     ]
 
 

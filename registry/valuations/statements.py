@@ -69,6 +69,8 @@ class Statement:
             if paid := result.position:
                 facts |= {_("Interest"): Money(paid.interest), _("Amortisation"): Money(paid.amortisation)}
                 facts |= {_("Incorporated"): _money(paid.incorporated or None), _("Balance"): Money(paid.balance)}
+            if len(self.shares) > 1:
+                facts[_("Total, holder by holder")] = Money(total_of(self.shares).amount)
             facts |= {_leg(number): Money(each.total) for number, each in enumerate(result.legs, 1)}
             facts[_("Remaining notional")] = result.remaining
         if isinstance(instrument, Security):
@@ -110,9 +112,9 @@ def _money(amount: Decimal | None) -> Money | None:
 
 
 def as_workbook(statement: Statement) -> bytes:
-    summary = [[_("Terms"), statement.instrument.sentence], *map(list, statement.facts)]
+    summary: list[list[object]] = [[_("Terms"), statement.instrument.sentence], *map(list, statement.facts)]
     summary += [[_("Note"), each] for each in statement.cautions]
-    sheets = {
+    sheets: dict[str, Sheet] = {
         _("Summary"): ([statement.subject, statement.title], summary),
         _("Working"): statement.steps,
         _("By holder"): statement.holders,
@@ -145,7 +147,7 @@ def as_pdf(statement: Statement) -> bytes:
             Spacer(0, 4 * mm),
             *(text(each, printing.WARNING) for each in statement.cautions),
             Table(facts, [60 * mm, printing.WIDTH - 60 * mm], style=printing.RULED),
-            *section(_("Working"), _table(statement.steps, (54, 48, 28, 40), figures=1)),
+            *section(_("Working"), _table(statement.steps, (52, 46, 34, 38), figures=1)),
         ]
         if statement.shares:
             story += section(_("By holder"), _table(statement.holders, (50, 24, 32, 32, 32), figures=4))
@@ -166,9 +168,10 @@ def _table(sheet: Sheet, millimetres: Sequence[int], figures: int) -> Table:
     """Its last columns are `figures`."""
     headings, rows = sheet
     styles = [_SMALL] * (len(headings) - figures) + [_FIGURE] * figures
+    lines: list[Sequence[object]] = [headings, *rows]
     cells = [
         [text(formats.display(cell).translate(_SPELT), style) for cell, style in zip(row, styles, strict=True)]
-        for row in (headings, *rows)
+        for row in lines
     ]
     style = [*printing.RULED, ("BACKGROUND", (0, 0), (-1, 0), printing.WASH)]
     return Table(cells, [each * mm for each in millimetres], style=style, repeatRows=1)

@@ -32,6 +32,9 @@ def panel(blank: Question, asked: QueryDict) -> dict[str, Any]:
     latest = instrument.latest_date(blank.last_day)
     form = QuestionForm({**asked.dict(), "on": asked.get("on") or latest}, series=instrument.series)
     question = _filled(blank, form)
+    if question.on:
+        # A link gives it in ISO, which is not how this reader writes it.
+        form.data = {**form.data, "on": question.on}
     context: dict[str, Any] = {
         "question": form,
         "instrument": question.instrument,

@@ -117,7 +117,7 @@ class Calculations(APIView):
     )
     def post(self, request: Request) -> HttpResponseBase:
         """Values terms and lists their events, storing nothing. With `event`, it answers as an asset's `working/`."""
-        asked = _read(CalculationQuerySerializer, request.data)
+        asked = _read(CalculationQuerySerializer, dict(request.data))
         instrument = unregistered(read_any_terms(asked["data"], STRICT, Methodology.B3))
         statement = _question(request, instrument, None, asked).statement()
         if extension := asked.get("export"):
@@ -145,9 +145,7 @@ class PortfolioAgenda(APIView):
         pages, number = Paginator(slots, 100), asked["page"]
         results = [
             vars(payment) | {"asset": asset.pk, "kind": asset.kind, "identifier": asset.identifier}
-            for asset, _, payment in agenda.items(
-                pages.page(number).object_list if number in pages.page_range else [], rates
-            )
+            for asset, _, payment in agenda.items(list(pages.page(number)) if number in pages.page_range else [], rates)
         ]
         following = replace_query_param(request.build_absolute_uri(), "page", number + 1)
         body = {"count": len(slots), "results": results, "next": following if number < pages.num_pages else None}
