@@ -9,7 +9,7 @@ from phrases import Problem
 from pricing.derivatives import forwards
 from pricing.derivatives.contracts import Ndf, OnUnderlying, Option
 from pricing.derivatives.quotes import with_fixings
-from pricing.derivatives.sheet import Sheet
+from pricing.derivatives.sheet import Memo, Sheet
 from pricing.derivatives.swaps import Swap
 from pricing.derivatives.valuation import position, value
 from pricing.rounding import WORKING_PRECISION, round8
@@ -62,8 +62,8 @@ def leg_history(swap: Swap, until: date, market: Market, steps: int = 40) -> lis
     offsets = {span * step // steps for step in range(steps + 1)}
     if len(swap.moves) <= steps:
         offsets |= {(move.date - swap.issue_date).days + after for move in swap.moves for after in (0, 1)}
-    history = []
+    history, memo = [], Memo()
     for day in (swap.issue_date + timedelta(offset) for offset in sorted(offsets) if 0 <= offset <= span):
         with suppress(Problem):
-            history.append(LegValues(day, *value(swap, day, market).legs))
+            history.append(LegValues(day, *value(swap, day, market, memo=memo).legs))
     return history

@@ -78,7 +78,13 @@ def _fixed(sheet: Sheet, leg: Leg, start: date, end: date) -> Decimal:
 
 
 def _floating(sheet: Sheet, leg: Leg, start: date, end: date) -> Decimal:
-    days = list(accrue(sheet.series(leg.name), sheet.calendar.days(start, end), leg.percentage, _RULES))
+    series, due, known = (
+        sheet.series(leg.name),
+        sheet.calendar.days(start, end),
+        sheet.kept(leg.name, start, leg.percentage),
+    )
+    known += accrue(series, due[len(known) :], leg.percentage, _RULES, known[-1].accumulated if known else Decimal(1))
+    days = known[: len(due)]
     sheet.working.days += days
     percentage(sheet, leg)
     business_days(sheet, "n", start, end)

@@ -154,10 +154,18 @@ def opening(sheet: Sheet, swap: Swap, day: date) -> Decimal:
 
 
 def _account(sheet: Sheet, swap: Swap, number: int, notional: Decimal, moves: list[Move]) -> Account:
-    account = Account(sheet, swap, number, swap.legs[number - 1], notional, notional, swap.start, swap.start)
-    for move in moves:
+    """`moves` are the swap's first so many. Each leaves an account whose sheet has the working of that move alone."""
+    states: list[Account] = sheet.kept(number, notional)
+    if not states:
+        leg = swap.legs[number - 1]
+        states.append(Account(sheet.blank(), swap, number, leg, notional, notional, swap.start, swap.start))
+    for move in moves[len(states) - 1 :]:
+        account = replace(states[-1], sheet=sheet.blank())
         account.apply(move)
-    return account
+        states.append(account)
+    for state in states[: len(moves) + 1]:
+        sheet.copy_from(state.sheet)
+    return replace(states[len(moves)], sheet=sheet)
 
 
 def curves(sheet: Sheet, swap: Swap, day: date) -> list[Decimal]:

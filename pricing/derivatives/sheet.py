@@ -1,11 +1,12 @@
 """One calculation in progress: where its quotes come from, its working, and what its reader should be told."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
 from enum import Enum
+from typing import Any
 
 from phrases import Phrase, Problem
 from pricing.calendars import Calendar, national
@@ -17,6 +18,8 @@ from pricing.working import Working
 
 #: Past this, the working precision no longer vouches for the last place.
 _LIMIT = 10**35
+
+Memo = dict[Hashable, list[Any]]
 
 
 class Misprint(Enum):
@@ -61,6 +64,9 @@ class Sheet:
     working: Working = field(default_factory=Working)
     misprints: set[Misprint] = field(default_factory=set)
     simulated: bool = False
+    #: What calculations of one contract on one market have in common. Without it, each payment of a long swap would
+    #: work through all the earlier ones again.
+    memo: Memo = field(default_factory=dict)
     _warnings: dict[str, Phrase] = field(default_factory=dict)
     _leg: int | None = None
 
@@ -74,6 +80,19 @@ class Sheet:
 
     def warn(self, warning: Phrase) -> None:
         self._warnings[repr(warning)] = warning
+
+    def kept(self, *key: Hashable) -> list[Any]:
+        return self.memo.setdefault((*key, self.amended, self.calendar), [])
+
+    def blank(self) -> "Sheet":
+        return Sheet(self.market, self.day, self.amended, memo=self.memo, _leg=self._leg)
+
+    def copy_from(self, other: "Sheet") -> None:
+        self.working.steps += other.working.steps
+        self.working.days += other.working.days
+        self.misprints |= other.misprints
+        self.simulated |= other.simulated
+        self._warnings |= other._warnings
 
     def as_printed(self, misprint: Misprint) -> bool:
         self.misprints.add(misprint)

@@ -18,7 +18,7 @@ from pricing.derivatives.codes import Occasion
 from pricing.derivatives.contracts import Contract, Ndf, OnUnderlying, Option
 from pricing.derivatives.legs import LegPayment
 from pricing.derivatives.quotes import own, with_fixings
-from pricing.derivatives.sheet import Misprint, Sheet, following
+from pricing.derivatives.sheet import Memo, Misprint, Sheet, following
 from pricing.derivatives.swaps import Move, Swap
 from pricing.rounding import WORKING_PRECISION, trunc2
 from pricing.series import Frequency, Market, MissingRate, about, month_of
@@ -75,19 +75,24 @@ class CashFlow:
         }
 
 
-def value(contract: Contract, on: date, market: Market) -> Valuation:
-    """Includes what falls due on the date, and stays as at maturity after it. Raises `MissingRate`, or a `Problem`."""
+def value(contract: Contract, on: date, market: Market, *, memo: Memo | None = None) -> Valuation:
+    """Includes what falls due on the date, and stays as at maturity after it. Raises `MissingRate`, or a `Problem`.
+
+    To value one contract on one market for many dates, give each call the same `memo`, empty at first.
+    """
     if on < contract.issue_date:
         fault = Phrase("The contract has no value before its trade date, %(date)s.", date=contract.issue_date)
         raise Problem("before_issue", fault)
     end = min(on, contract.maturity_date)
-    total, curves, sheet = _work(contract, end, market, lambda sheet: _value(sheet, contract, end))
+    total, curves, sheet = _work(
+        contract, end, market, lambda sheet: _value(sheet, contract, end), {} if memo is None else memo
+    )
     return Valuation(contract, on, total, curves, sheet.working, sheet.warnings, sheet.simulated)
 
 
 def cash_flows(contract: Contract, on: date, market: Market, *, since: date = date.min) -> list[CashFlow]:
     """All of them, in order, with the amounts of those due from `since` to `on`."""
-    flows = []
+    flows, memo = [], Memo()
     for move, settle in _settlements(contract):
         flow = CashFlow(
             date=move.date,
@@ -98,7 +103,7 @@ def cash_flows(contract: Contract, on: date, market: Market, *, since: date = da
         )
         if since <= move.date <= on:
             try:
-                amount, paid, sheet = _work(contract, move.date, market, settle)
+                amount, paid, sheet = _work(contract, move.date, market, settle, memo)
                 flow = replace(flow, amount=amount, legs=paid, working=sheet.working)
                 flow = replace(flow, warnings=sheet.warnings, simulated=sheet.simulated)
             except Problem as problem:
@@ -109,10 +114,10 @@ def cash_flows(contract: Contract, on: date, market: Market, *, since: date = da
 
 def latest_date(contract: Contract, today: date, market: Market) -> date:
     """The latest date, up to `today`, that the market can value; or the trade date, if there is none."""
-    day = today
+    day, memo = today, Memo()
     while day > contract.issue_date:
         try:
-            value(contract, day, market)
+            value(contract, day, market, memo=memo)
             break
         except MissingRate as missing:
             day = min(day, contract.maturity_date, _needed_by(missing, contract, market)) - timedelta(1)
@@ -132,13 +137,13 @@ def _needed_by(missing: MissingRate, contract: Contract, market: Market) -> date
 
 
 def _work(
-    contract: Contract, day: date, market: Market, formula: Callable[[Sheet], tuple[Decimal, T]]
+    contract: Contract, day: date, market: Market, formula: Callable[[Sheet], tuple[Decimal, T]], memo: Memo
 ) -> tuple[Decimal, T, Sheet]:
     market = with_fixings(market, contract.fixings)
     with localcontext(WORKING_PRECISION):
-        amount, parts = formula(sheet := Sheet(market, day))
+        amount, parts = formula(sheet := Sheet(market, day, memo=memo))
         for misprint in filter(sheet.misprints.__contains__, Misprint):
-            other = Money(formula(Sheet(market, day, amended=misprint))[0])
+            other = Money(formula(Sheet(market, day, amended=misprint, memo=memo))[0])
             sheet.warn(
                 Phrase("Computed as the book prints it. %(reading)s %(value)s.", reading=misprint.value, value=other)
             )

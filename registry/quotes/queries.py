@@ -1,12 +1,14 @@
 """The market that values a contract: the official series, the operator's quotes and events, and its own fixings."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
-from datetime import date, datetime
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from datetime import date
 from decimal import Decimal
+from itertools import accumulate
 from uuid import UUID
 
-from django.db.models import Max
+from django.utils import timezone
 
 from phrases.formats import plain
 from pricing import Market, Series, derivatives
@@ -14,6 +16,7 @@ from pricing.derivatives import Contract
 from pricing.series import CATALOGUE
 from registry.assets.models import Asset
 from registry.market.queries import current_market
+from registry.participants.models import Portfolio
 from registry.quotes.models import CorporateEvent, Fixing, Quote
 
 
@@ -56,14 +59,26 @@ def shared_market(names: Iterable[str], official: Market | None = None) -> Marke
     return derivatives.with_events(market, (each.figure for each in events))
 
 
-def last_change(names: Collection[str], asset_ids: Collection[UUID]) -> datetime | None:
-    """When a quote, event or fixing behind these contracts was last given, corrected or withdrawn."""
-    sets = (
-        Quote.objects.filter(underlying__in=names),
-        CorporateEvent.objects.filter(underlying__in=names),
-        Fixing.objects.filter(asset__in=asset_ids),
-    )
-    return max(filter(None, (rows.aggregate(last=Max("given_at"))["last"] for rows in sets)), default=None)
+class Editions:
+    """A number for each day, which changes whenever a quote, event or fixing behind a portfolio's value then does.
+
+    Giving, correcting and withdrawing each raise a record's revision, so their sum never returns to an earlier one.
+    """
+
+    def __init__(self, portfolio: Portfolio) -> None:
+        used_from, raised = dict[str, date](), Counter[date]()
+        for asset in portfolio.assets.filter(kind__in=derivatives.ContractKind).order_by("-registered_at"):
+            used_from |= dict.fromkeys(asset.registration.contract.series, timezone.localdate(asset.registered_at))
+        if used_from:
+            shared = (each.objects.filter(underlying__in=used_from) for each in (Quote, CorporateEvent))
+            for rows in (*shared, Fixing.objects.filter(asset__portfolio=portfolio, underlying__in=used_from)):
+                for name, day, revision in rows.values_list("underlying", "date", "revision"):
+                    raised[max(day, used_from[name])] += revision
+        self._days = sorted(raised)
+        self._sums = list(accumulate((raised[day] for day in self._days), initial=0))
+
+    def on(self, day: date) -> int:
+        return self._sums[bisect_right(self._days, day)]
 
 
 def _as_given(value: Decimal) -> Decimal:

@@ -10,7 +10,7 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from pricing.derivatives import NOT_A_MARKET_VALUE
+from pricing.derivatives import NOT_A_MARKET_VALUE, ContractKind
 from registry.assets import words
 from registry.documents import punctuated
 from registry.kit.http import download, user_of
@@ -43,16 +43,17 @@ def portfolio_value(request: HttpRequest, pk: UUID) -> HttpResponseBase:
         return download(f"{_('value')}-{appraisal.date}", extension, headings, tables.rows_of(appraisal))
     stored = DailyTotal.objects.visible_to(user).filter(portfolio=pk)
     days = list(stored.current().filter(unvalued=0).order_by("-date")[:DAYS_CHARTED])[::-1]
-    ladder, revisions = appraisal.by_maturity(), Revisions()
+    ladder, indexes, revisions = appraisal.by_maturity(), appraisal.by_index(), Revisions()
     context = {
         "portfolio": appraisal.portfolio,
         "form": DateForm({"on": appraisal.date}),
         "appraisal": appraisal,
         "totals": appraisal.totals,
+        "caveat": any(isinstance(each, ContractKind) for each in indexes) and NOT_A_MARKET_VALUE,
         "ladder": ladder,
         "tallest": max(each.value for each in ladder.values()),
         "breakdowns": [
-            (_("By index"), {words.label(index): totals for index, totals in appraisal.by_index().items()}),
+            (_("By index"), {words.label(index): totals for index, totals in indexes.items()}),
             (_("By issuer"), {punctuated(issuer): totals for issuer, totals in appraisal.by_issuer().items()}),
         ],
         "chart": days and chart.lay_out(days, next((each for each in days if each.date == appraisal.date), None)),

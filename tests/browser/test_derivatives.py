@@ -7,9 +7,9 @@ from tests.world import PERSON
 
 def answer(page, name, choice):
     """A deciding answer draws the form again, and what is typed meanwhile would be lost."""
-    with page.expect_response(re.compile("/requests/new/$")):
-        page.select_option(f"[name='{name}']", choice)
-    expect(page.locator(".htmx-request, .htmx-settling").and_(page.locator("#registration *"))).to_have_count(0)
+    page.locator("#terms").evaluate("terms => terms.dataset.stale = ''")
+    page.select_option(f"[name='{name}']", choice)
+    expect(page.locator("#terms:not([data-stale], .htmx-added, .htmx-settling)")).to_be_visible()
 
 
 def test_a_swap_is_registered_authorized_and_read(sign_in):
@@ -17,7 +17,6 @@ def test_a_swap_is_registered_authorized_and_read(sign_in):
     provider.goto("/requests/new/")
     for name, choice in [("kind", "SWAP"), ("legs.0.index", "PRE"), ("legs.1.index", "PRE"), ("cash_flow", "CONSTANT")]:
         answer(provider, name, choice)
-    answer(provider, "portfolio", provider.locator("[name=portfolio] option").last.get_attribute("value"))
     for name, text in {
         "identifier": "SWAP-NAVEGADOR",
         "holder_document": PERSON,

@@ -95,6 +95,15 @@ def test_terminating_in_parts_leaves_no_notional_over(contract, parts):
                 assert sum(each.legs[number].amortisation for each in found) == contract.notional
 
 
+@settings(max_examples=30)
+@given(contracts(), PARTS, some.lists(some.integers(0, 100), min_size=2, max_size=5))
+def test_a_memo_changes_neither_a_value_nor_its_working(contract, parts, offsets):
+    contract, memo = terminated(contract, parts), {}
+    for on in (START + timedelta(each) for each in offsets):
+        kept, anew = (derivatives.value(contract, on, MARKET, memo=each) for each in (memo, None))
+        assert (kept.value, kept.working.to_json()) == (anew.value, anew.working.to_json())
+
+
 def test_the_shared_book_matches_to_the_cent(shared):
     records = derivatives.read_records((shared / "books/derivatives.json").read_bytes())
     book, rates = (
