@@ -1,11 +1,16 @@
 """The apps' names, as the admin shows them."""
 
+from importlib import import_module
+
 from django.apps import AppConfig
 from django.utils.translation import gettext_lazy as _
 
 
 class Journal(AppConfig):
     name, verbose_name = "registry.journal", _("Journal")
+
+    def ready(self) -> None:
+        import_module("registry.journal.lookups")
 
 
 class Participants(AppConfig):

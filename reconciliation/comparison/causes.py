@@ -77,10 +77,10 @@ class Detective:
         """Reads what `explain` needs for these."""
         ids = [pk for key in set(map(_key, findings)) for pk in self._later.get(key, ())]
         strays = [each.theirs["identifier"].casefold() for each in findings if each.kind == Kind.ONLY_IN_BOOKS]
-        known = self.portfolio.assets.filter(identifier_key__in=strays).order_by("registered_at")
+        known = self.portfolio.assets.filter(identifier_key__any=strays).order_by("registered_at")
         self.closings = dict(known.values_list("identifier_key", "closed_on"))
         self.requests = defaultdict(list)
-        for request in Request.objects.filter(pk__in=ids).order_by("created_at"):
+        for request in Request.objects.filter(pk__any=ids).order_by("created_at"):
             self.requests[key_of(request.identifier)].append(request)
 
     def explain(self, finding: Finding) -> Explanation | None:

@@ -39,9 +39,8 @@ from registry.valuations.appraisal import Appraiser
 from registry.valuations.tables import COLUMNS
 from tabular.cells import quoted
 from tabular.errors import BadCell
+from tabular.limits import MAX_ROWS
 from tabular.surveys import Survey, survey
-
-MAX_ROWS = 2_000_000
 
 _PROBED = 1000
 _CHUNK = 5000

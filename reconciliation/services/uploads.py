@@ -19,10 +19,11 @@ from registry.errors import Conflict
 from registry.journal import services as journal
 from registry.journal.services import Event
 from registry.participants.models import User
+from tabular import limits
 from tabular.cells import STRICT, Notation
 from tabular.numbers import Number
 
-MAX_MEGABYTES = 500
+MAX_MEGABYTES = limits.MAX_BYTES // limits.MEGABYTE
 DEFAULT_TOLERANCE = Decimal("0.01")
 
 TOLERANCE = inputs.optional("tolerance", Phrase("Tolerance"), Number(2, 10**9, is_money=True))

@@ -9,6 +9,7 @@ from uuid import UUID
 
 from django.conf import settings
 from django.db.models import Count, F, Q, Sum
+from django.db.models.fields.json import KT
 from django.db.models.functions import Left
 from django.utils import timezone
 
@@ -27,7 +28,7 @@ from registry.participants.models import Function, Participant, Portfolio, Restr
 
 LONGEST_YEARS = 30
 
-_CHUNK = 5000
+_CHUNK = 20_000
 #: A DPGE has a guarantee of its own, with another limit.
 _GUARANTEED = [each for each in Kind if each.is_guaranteed and each != Kind.DPGE]
 _LIKENESS = ("identity", "holder_document", "issue_date", "maturity_date", F("face_value") * F("quantity"))
@@ -41,11 +42,14 @@ class Assessor:
         self.viewer, self.portfolio, self.asset = viewer, portfolio, asset
         self.today = timezone.localdate()
         # The agent reads its providers' assessments, and must not learn of the other agents that they serve.
-        same_agent = Q(portfolio__agent=portfolio.agent_id)
-        self.assets = Asset.objects.visible_to(viewer).active().filter(same_agent)
+        # By their ids, of which the planner knows how many rows each has.
+        consulted = Portfolio.objects.open_to(viewer, Function.CONSULT).filter(agent=portfolio.agent_id)
+        ids = list(consulted.values_list("pk", flat=True))
+        self.assets = Asset.objects.active().filter(portfolio__in=ids)
         self.assets = self.assets.exclude(identity=asset.identity) if asset else self.assets
+        same_agent = Q(portfolio__agent=portfolio.agent_id)
         self.pending = Assessment.objects.of_pending_requests(viewer).filter(same_agent, ~Q(pk=own) if own else Q())
-        self.is_blind = not Portfolio.objects.open_to(viewer, Function.CONSULT).filter(pk=portfolio.pk).exists()
+        self.is_blind = portfolio.pk not in ids
         self.issuers, self.barred = rules.issuer_roots(portfolio.agent), rules.barred_holders()
         self.check_rate = RateCheck(self.assets)
         self.registered: set[str] = set()
@@ -64,20 +68,20 @@ class Assessor:
 
     def _look_up(self, chunk: Sequence[Registration]) -> None:
         identities = [each.identity for each in chunk]
-        self.registered.update(self.assets.filter(identity__in=identities).values_list("identity", flat=True))
+        self.registered.update(self.assets.filter(identity__any=identities).values_list("identity", flat=True))
+        self.requested.update(self.pending.filter(identity__any=identities).values_list("identity", flat=True))
         # A company's branches are one holder, and the first eight characters are all that they share.
-        holders = {each.holder_document[:8] for each in chunk}
-        by_holder = self.assets.alias(holder=Left("holder_document", 8))
-        dates = {each.terms.issue_date for each in chunk}
-        for *row, identifier in by_holder.filter(holder__in=holders, issue_date__in=dates).values_list(
-            *_LIKENESS, "identifier"
-        ):
+        holders, amounts = {each.holder_document[:8] for each in chunk}, {each.issue_value for each in chunk}
+        dates = [each.terms.issue_date for each in chunk]
+        by_holder = self.assets.alias(holder=Left("holder_document", 8), amount=F("issue_value") + 0)
+        # By `amount`, and not by its column, whose index is of no use for the round sums that most assets have.
+        alike = by_holder.filter(holder__any=holders, issue_date__range=(min(dates), max(dates)), amount__any=amounts)
+        for *row, identifier in alike.values_list(*_LIKENESS, "identifier"):
             self.alike[_likeness(*row)][row[0]] = identifier
-        waiting = self.pending.filter(request__amount__in={each.issue_value for each in chunk})
-        for other in waiting.select_related("portfolio"):
-            self._remember(other.registration)
-        self.requested.update(self.pending.filter(identity__in=identities).values_list("identity", flat=True))
-        held = by_holder.filter(holder__in=holders - self.holders, kind__in=_GUARANTEED)
+        waiting = self.pending.alias(holder=Left(KT("data__holder_document"), 8))
+        for data in waiting.filter(request__amount__any=amounts, holder__any=holders).values_list("data", flat=True):
+            self._remember(Registration.from_json(data))
+        held = by_holder.filter(holder__any=holders - self.holders, kind__in=_GUARANTEED)
         for holder, issuer, total in held.values_list("holder_document", "issuer_document").annotate(
             Sum("issue_value")
         ):
@@ -85,11 +89,9 @@ class Assessor:
         self.holders |= holders
 
     def _remember(self, each: Registration) -> dict[str, str]:
-        terms = each.terms
-        size = terms.issue_value if isinstance(terms, Terms) else terms.notional
-        key = _likeness(each.identity, each.holder_document, terms.issue_date, terms.maturity_date, size)
-        self.alike[key][each.identity] = each.identifier
-        return self.alike[key]
+        alike = self.alike[likeness_of(each)]
+        alike[each.identity] = each.identifier
+        return alike
 
     def _findings(self, each: Registration) -> Findings:
         nature = Nature.of(each.holder_document)
@@ -183,6 +185,13 @@ class Assessor:
             self.totals[pair] += each.issue_value
         total = Money(self.totals[pair])
         return found("guarantee.over" if total > limit else "guarantee.within", total=total, limit=Money(limit))
+
+
+def likeness_of(each: Registration) -> tuple[Any, ...]:
+    """What near-duplicates have in common."""
+    terms = each.terms
+    size = terms.issue_value if isinstance(terms, Terms) else terms.notional
+    return _likeness(each.identity, each.holder_document, terms.issue_date, terms.maturity_date, size)
 
 
 def _likeness(identity: str, holder: str, *figures: Any) -> tuple[Any, ...]:

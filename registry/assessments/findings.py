@@ -148,8 +148,10 @@ def warnings_in(findings: Findings) -> Findings:
 
 
 def result_of(findings: Findings) -> Result:
+    if _RESULTS.keys().isdisjoint(findings):
+        return Result.PASS
     results = {_RESULTS.get(key) for key in findings}
-    return next((each for each in (Result.FAIL, Result.WARN) if each in results), Result.PASS)
+    return Result.FAIL if Result.FAIL in results else Result.WARN
 
 
 def indicators(findings: Findings) -> list[Indicator]:

@@ -96,7 +96,10 @@ class Assessment(Recorded):
     class Meta:
         verbose_name = _("assessment")
         verbose_name_plural = _("assessments")
-        indexes = [models.Index(fields=["-assessed_at", "identifier"], name="assessment_newest_first")]
+        indexes = [
+            models.Index(fields=["-assessed_at", "identifier"], name="assessment_newest_first"),
+            models.Index(fields=["identity"], name="assessment_by_identity"),
+        ]
 
     def __str__(self) -> str:
         return self.identifier

@@ -14,6 +14,7 @@ from registry.assets.layout import Registration
 from registry.assets.models import Asset
 from registry.errors import Forbidden
 from registry.hours.timetable import Timetable
+from registry.journal import bulk
 from registry.journal import services as journal
 from registry.journal.services import Event
 from registry.participants.access import portfolio_for, require_role
@@ -38,12 +39,9 @@ def assess_asset(*, by: User, asset_id: UUID) -> Assessment:
     return assess(by=by, assessor=assessor, registrations=[asset.registration], occasion=Occasion.ASSET)[0]
 
 
-def before_registration(
-    *, portfolio: Portfolio, registrations: Sequence[Registration], batch: UUID | None
-) -> list[Assessment]:
-    """The registry runs it, through the eyes of the agent, who answers for the registration, whoever asks for it."""
-    assessor = Assessor(User(participant=portfolio.agent, role=Role.AGENT), portfolio)
-    return assess(by=None, assessor=assessor, registrations=registrations, occasion=Occasion.REGISTRATION, batch=batch)
+def agents_assessor(portfolio: Portfolio) -> Assessor:
+    """Before a registration, the registry looks through the eyes of the agent, who answers for it, whoever asks."""
+    return Assessor(User(participant=portfolio.agent, role=Role.AGENT), portfolio)
 
 
 def assess(
@@ -56,16 +54,17 @@ def assess(
 ) -> list[Assessment]:
     """The caller has checked access and opening hours."""
     now = timezone.now()
+    new_assessment = bulk.maker(
+        Assessment,
+        portfolio=assessor.portfolio,
+        asker=assessor.viewer.participant,
+        occasion=occasion,
+        asset=assessor.asset,
+        batch=batch,
+        assessed_at=now,
+    )
     assessments = [
-        Assessment(
-            portfolio=assessor.portfolio,
-            asker=assessor.viewer.participant,
-            occasion=occasion,
-            asset=assessor.asset,
-            batch=batch,
-            assessed_at=now,
-            **Assessment.columns_of(registration, findings),
-        )
+        new_assessment(**Assessment.columns_of(registration, findings))
         for registration, findings in zip(registrations, assessor.assess(registrations), strict=True)
     ]
     action = Action.REQUESTED if by else Action.RUN

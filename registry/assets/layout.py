@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+from functools import cached_property
 from typing import Any, Self
 
 from phrases import Invalid, Phrase
@@ -195,14 +196,14 @@ class Registration:
     def is_perpetual(self) -> bool:
         return isinstance(self.terms, Terms) and self.terms.is_perpetual
 
-    @property
+    @cached_property
     def identity(self) -> str:
         """Two registrations are of the same asset when this is the same."""
         return f"{documents.root(self.issuer_document)}/{self.family}/{self.identifier.casefold()}"
 
-    @property
+    @cached_property
     def search_text(self) -> str:
-        return " ".join(map(fold, (self.identifier, self.holder_document, self.issuer_document)))
+        return f"{fold(self.identifier)} {self.holder_document.lower()} {self.issuer_document.lower()}"
 
     def held_by(self, document: str) -> Self:
         return replace(self, holder_document=document, holder_nature=Nature.of(document))

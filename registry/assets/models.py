@@ -140,12 +140,9 @@ class Asset(Recorded):
             models.Index(fields=["index", "-registered_at", "identifier"], name="asset_by_index"),
             models.Index(fields=["closed_on"], condition=Q(closed_on__isnull=False), name="asset_closed"),
             # For assessments: what a holder has, and what an issuer has been paying.
-            models.Index(
-                Left("holder_document", 8), "issue_date", condition=Q(status="active"), name="asset_by_holder"
-            ),
-            models.Index(
-                Left("issuer_document", 8), "index", "issue_date", condition=Q(status="active"), name="asset_comparable"
-            ),
+            # Not partial, since the planner takes no statistics of a partial index's expressions.
+            models.Index(Left("holder_document", 8), "issue_date", name="asset_of_holder"),
+            models.Index(Left("issuer_document", 8), "index", "issue_date", name="asset_of_issuer"),
         ]
         constraints = [
             models.UniqueConstraint(

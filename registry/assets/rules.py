@@ -112,5 +112,5 @@ def barred_holders() -> set[str]:
 
 
 def _active_identities(registrations: Sequence[Registration]) -> set[str]:
-    active = Asset.objects.active().filter(identity__in=[each.identity for each in registrations])
+    active = Asset.objects.active().filter(identity__any=[each.identity for each in registrations])
     return set(active.values_list("identity", flat=True))

@@ -16,6 +16,7 @@ from registry import locks
 from registry.assets.layout import Registration
 from registry.assets.models import Action, Asset
 from registry.assets.rules import already_registered, objections
+from registry.journal import bulk
 from registry.journal import services as journal
 from registry.journal.services import Act, Event
 from registry.participants.models import Portfolio, User
@@ -40,9 +41,10 @@ def register(
     *, by: User | None, at: datetime, portfolio: Portfolio, registrations: Sequence[Registration]
 ) -> list[Asset | Problem]:
     """Carry out authorized requests: for each, the asset, or why it no longer fits."""
+    new_asset = bulk.maker(Asset, portfolio=portfolio, registered_at=at)
     while True:
         outcomes = [
-            problem or Asset(portfolio=portfolio, registered_at=at, **Asset.columns_of(registration))
+            problem or new_asset(**Asset.columns_of(registration))
             for registration, problem in zip(registrations, objections(portfolio, registrations), strict=True)
         ]
         # Racing batches insert in one order, so that one waits for the other and they never deadlock.

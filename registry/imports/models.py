@@ -122,11 +122,12 @@ class ImportRow(models.Model):
     """A row as the check understood it. This is staging, not the record: a second check writes it afresh."""
 
     id = models.BigAutoField(primary_key=True)
-    upload = models.ForeignKey(Import, models.CASCADE, related_name="rows")
+    upload = models.ForeignKey(Import, models.CASCADE, related_name="rows", db_index=False)
     number = models.PositiveIntegerField()
     #: What the file had, by field name.
     cells = models.JSONField()
     data = models.JSONField(null=True)
+    identity = models.TextField(default="", db_default="")
     amount = models.DecimalField(max_digits=23, decimal_places=8, null=True)
     failure = models.JSONField(null=True)
     #: What an assessment would warn the uploader of.
@@ -155,5 +156,5 @@ class ImportRow(models.Model):
         if not self.failure:
             return []
         problem = Problem.from_json(self.failure)
-        by_column = [(self.upload.headings[field], cause) for field, cause in problem.errors.items()]
+        by_column = [(self.upload.headings.get(field, field), cause) for field, cause in problem.errors.items()]
         return by_column or [("", problem.message)]

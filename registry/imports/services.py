@@ -17,9 +17,9 @@ from registry.journal import services as journal
 from registry.journal.services import Event
 from registry.participants.access import portfolio_for, require_role
 from registry.participants.models import Function, Role, User
+from tabular import limits
 
-MAX_MEGABYTES = 50
-MAX_ROWS = 100_000
+MAX_MEGABYTES = limits.MAX_BYTES // limits.MEGABYTE
 
 
 def enqueue(import_id: UUID) -> None:

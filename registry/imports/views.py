@@ -23,13 +23,14 @@ from registry.kit.http import user_of
 from registry.kit.lists import ListScreen
 from registry.participants.models import Role
 from registry.requests.models import Request
+from tabular.limits import MAX_ROWS
 
 
 class UploadForm(RegisteringForm):
     file = forms.FileField(
         label=_("File"),
-        widget=forms.FileInput({"accept": ".csv,.txt,.tsv,.xlsx,.xls,.ods"}),
-        help_text=_("A workbook (XLSX, XLS or ODS), or CSV as Excel saves it."),
+        widget=forms.FileInput({"accept": ".csv,.txt,.tsv,.xlsx,.xls,.ods,.json"}),
+        help_text=_("A workbook (XLSX, XLS or ODS), CSV as Excel saves it, or JSON for terms that do not fit a row."),
     )
 
 
@@ -37,7 +38,7 @@ class Upload(ServiceForm[UploadForm]):
     template_name = "imports/upload.html"
     form_class = UploadForm
     roles = (Role.AGENT, Role.PROVIDER)
-    extra_context = {"max_rows": services.MAX_ROWS, "max_megabytes": services.MAX_MEGABYTES, "columns": column_guide}
+    extra_context = {"max_rows": MAX_ROWS, "max_megabytes": services.MAX_MEGABYTES, "columns": column_guide}
     assess_only = False
 
     def perform(self, data: dict[str, Any]) -> str:

@@ -3,14 +3,44 @@
 import json
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from operator import attrgetter
-from typing import Any
+from typing import Any, TypeVar
 
+import orjson
 from django.db import connection, models
+from django.db.models.base import ModelState
 
 #: Under this, the ORM is as quick, and it takes any kind of field.
 MANY = 20
 
-as_json = json.JSONEncoder(sort_keys=True, separators=(",", ":")).encode
+M = TypeVar("M", bound=models.Model)
+
+_as_ascii_json = json.JSONEncoder(sort_keys=True, separators=(",", ":")).encode
+
+
+def as_json(value: object) -> str:
+    """A stored format, since seals are made of it. orjson writes the same, sooner, wherever nothing needs escaping."""
+    try:
+        text = orjson.dumps(value, option=orjson.OPT_SORT_KEYS).decode()
+    except TypeError:
+        return _as_ascii_json(value)
+    return text if text.isascii() and "\x7f" not in text else _as_ascii_json(value)
+
+
+def maker(model: type[M], **shared: Any) -> Callable[..., M]:
+    """Makes new records as the model's constructor does, in a tenth of the time. Fields go by their column's name."""
+    pattern = vars(model(**shared)).copy()
+    related = pattern.pop("_state").fields_cache
+    unset = [each for each in model._meta.concrete_fields if not {each.name, each.attname} & shared.keys()]
+    own_defaults = [(each.attname, each.default) for each in unset if each.has_default() and callable(each.default)]
+
+    def make(**values: Any) -> M:
+        record = model.__new__(model)
+        record.__dict__ = pattern | {name: new() for name, new in own_defaults} | values
+        record._state = ModelState()
+        record._state.fields_cache = related.copy()
+        return record
+
+    return make
 
 
 def insert(records: Sequence[models.Model]) -> None:

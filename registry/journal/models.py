@@ -1,5 +1,5 @@
 import hashlib
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from functools import cache, singledispatch
@@ -29,8 +29,16 @@ as_fact.register(list, lambda values: [as_fact(each) for each in values])
 _PLAIN = frozenset({str, int, bool, dict, type(None)})
 
 
-def facts_of(names: Iterable[str], values: Iterable[object]) -> dict[str, Any]:
-    return {name: value if type(value) in _PLAIN else as_fact(value) for name, value in zip(names, values, strict=True)}
+@cache
+def _converter(kind: type) -> Callable[[Any], Any]:
+    return as_fact.dispatch(kind)
+
+
+def facts_of(names: Iterable[str], values: Iterable[Any]) -> dict[str, Any]:
+    return {
+        name: value if type(value) in _PLAIN else _converter(type(value))(value)
+        for name, value in zip(names, values, strict=True)
+    }
 
 
 def seal_of(sealed: Iterable[str]) -> str:

@@ -1,8 +1,9 @@
 """Writes records and their journal entries together. Other apps' services call these, inside their transactions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache, lru_cache
 from typing import Any, NamedTuple, Protocol, TypeVar
 from uuid import UUID
 
@@ -10,11 +11,14 @@ from django.db import transaction
 from django.utils import timezone
 
 from registry.journal import bulk
-from registry.journal.models import Entry, Recorded, as_fact, seal_of
+from registry.journal.models import Entry, Recorded, as_fact, facts_of, seal_of
 
 R = TypeVar("R", bound=Recorded)
 
 _BATCH = 10_000
+
+#: A record, its portfolio, and its facts before and after.
+_Change = tuple[Recorded, UUID | None, dict[str, Any], dict[str, Any]]
 
 
 class Signature(NamedTuple):
@@ -57,12 +61,10 @@ def create(record: R, event: Event) -> R:
 @transaction.atomic(savepoint=False)
 def create_all(records: Sequence[R], event: Event) -> None:
     for start in range(0, len(records), _BATCH):
-        chunk, page = records[start : start + _BATCH], _Page(event)
-        columns = list(dict.fromkeys(chunk[0].journaled().values()))
-        for record in chunk:
-            page.add(record, {}, record.facts(columns))
+        chunk = records[start : start + _BATCH]
+        facts = _Facts(dict.fromkeys(chunk[0].journaled().values()))
+        _Page(event).write([(record, _portfolio_of(record), {}, facts(record)) for record in chunk])
         bulk.insert(chunk)
-        page.write()
 
 
 def change(record: R, event: Event, **values: Any) -> R:
@@ -78,16 +80,33 @@ def change_all(changes: Mapping[R, Mapping[str, Any]], event: Event) -> None:
     records, names = list(changes), {"revision", "seal"}.union(*changes.values())
     journaled = records[0].journaled()
     columns = [journaled[name] for name in names if name in journaled]
+    facts_before, facts_after = _Facts(columns), _Facts(columns)
+
+    def changed(record: R) -> _Change:
+        before = facts_before(record)
+        for name, value in changes[record].items():
+            setattr(record, name, value)
+        after = {name: fact for name, fact in facts_after(record).items() if before[name] != fact}
+        return record, _portfolio_of(record), {name: before[name] for name in after}, after
+
     for start in range(0, len(records), _BATCH):
-        chunk, page = records[start : start + _BATCH], _Page(event)
-        for record in chunk:
-            before = record.facts(columns)
-            for name, value in changes[record].items():
-                setattr(record, name, value)
-            after = {name: fact for name, fact in record.facts(columns).items() if before[name] != fact}
-            page.add(record, {name: before[name] for name in after}, after)
-        page.write()
+        chunk = records[start : start + _BATCH]
+        _Page(event).write([changed(each) for each in chunk])
         bulk.update(chunk, names)
+
+
+class _Facts:
+    """Of one record after another. A value that is the very one that the last record had is not worked out again."""
+
+    def __init__(self, columns: Iterable[str]) -> None:
+        self.values: dict[str, object] = dict.fromkeys(columns)
+        self.facts: dict[str, Any] = dict.fromkeys(self.values)
+
+    def __call__(self, record: Recorded) -> dict[str, Any]:
+        last, own = self.values, {name: getattr(record, name) for name in self.values}
+        new = {name: value for name, value in own.items() if value is not last[name]}
+        self.values, self.facts = own, self.facts | facts_of(new, new.values())
+        return self.facts
 
 
 class _Page:
@@ -97,20 +116,35 @@ class _Page:
         now, signature = timezone.now(), event.by.signature if event.by else Signature()
         self.when, self.who = (event.action, now, event.effective_at or now), (*signature, event.reason)
         self.sealed_when, self.sealed_who = (",".join(map(_sealed, each)) for each in (self.when, self.who))
-        self.rows: list[tuple[object, ...]] = []
 
-    def add(self, record: Recorded, before: dict[str, Any], after: dict[str, Any]) -> None:
-        """Extends the record's chain. The fields go in the order of `Entry.SEALED`."""
-        record.revision += 1
-        subject = (record.seal, record._meta.label_lower, str(record.pk), record.revision)
-        portfolio, sides = getattr(record, "portfolio_id", None), (bulk.as_json(before), bulk.as_json(after))
-        record.seal = seal_of(
-            [bulk.as_json(subject)[1:-1], self.sealed_when, _sealed(portfolio), self.sealed_who, *sides]
-        )
-        self.rows.append((*subject, *self.when, portfolio, *self.who, *sides, record.seal))
+    def write(self, changes: Sequence[_Change]) -> None:
+        bulk.copy(Entry._meta.db_table, (*Entry.SEALED, "seal"), self._rows(changes))
 
-    def write(self) -> None:
-        bulk.copy(Entry._meta.db_table, (*Entry.SEALED, "seal"), self.rows)
+    def _rows(self, changes: Iterable[_Change]) -> Iterator[tuple[object, ...]]:
+        """Extends each record's chain, while the database takes in the rows before it."""
+        for record, portfolio, before, after in changes:
+            record.revision += 1
+            # The fields go in the order of `Entry.SEALED`.
+            subject = (record.seal, _label_of(type(record)), str(record.pk), record.revision)
+            sides = bulk.as_json(before), bulk.as_json(after)
+            record.seal = seal_of(
+                [bulk.as_json(subject)[1:-1], self.sealed_when, _sealed_id(portfolio), self.sealed_who, *sides]
+            )
+            yield (*subject, *self.when, portfolio, *self.who, *sides, record.seal)
+
+
+def _portfolio_of(record: Recorded) -> UUID | None:
+    return getattr(record, "portfolio_id", None)
+
+
+@cache
+def _label_of(model: type[Recorded]) -> str:
+    return model._meta.label_lower
+
+
+@lru_cache(maxsize=1)
+def _sealed_id(portfolio: UUID | None) -> str:
+    return _sealed(portfolio)
 
 
 def _sealed(value: object) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 from uuid import UUID
 
+from django.db.models import F, QuerySet
 from django.urls import reverse
 
 from phrases import Phrase
@@ -30,6 +31,8 @@ class News(NamedTuple):
     path: str
     #: Where to find them all, if there are several.
     list_path: str
+    #: How many entries it stands for.
+    entries: int = 1
 
 
 _OF_REQUESTS: dict[str, Phrase] = {
@@ -46,32 +49,43 @@ _OF_REQUESTS: dict[str, Phrase] = {
 
 def news_of(entry_ids: Collection[int]) -> Iterator[News]:
     actions = [action for each in LISTENERS.values() for action in each]
-    entries = list(Entry.objects.filter(pk__in=entry_ids, action__in=actions).order_by("pk"))
+    chosen = Entry.objects.filter(pk__any=entry_ids).order_by("pk")
+    yield from _of_requests(chosen.filter(action__in=_OF_REQUESTS))
+    entries = list(chosen.filter(action__in=actions))
     for listener, heard in LISTENERS.items():
         if own := [each for each in entries if each.action in heard]:
             yield from listener(own)
 
 
-def _of_requests(entries: list[Entry]) -> Iterator[News]:
-    requests = Request.objects.select_related("portfolio").in_bulk([each.subject_id for each in entries])
-    for entry in entries:
-        request = requests[entry.subject_id]
-        if request.was_immediate:
-            continue
-        hearers, awaits = {request.portfolio.agent_id}, entry.action in (Action.MADE, Action.REMINDED)
+def _of_requests(entries: QuerySet[Entry]) -> Iterator[News]:
+    """A file makes thousands at one instant. They are counted, and only the first is put into words."""
+    steps = list(entries.values_list("pk", "subject_id", "action", "effective_at", "participant_id"))
+    awaited = Request.objects.filter(pk__any=[each[1] for each in steps]).exclude(
+        decided_at=F("created_at"), decided_by=F("requested_by")
+    )
+    parties = {pk: own for pk, *own in awaited.values_list("pk", "portfolio__agent", "requester", "origin")}
+    alike = defaultdict(list)
+    for pk, subject, action, at, actor in steps:
+        if subject in parties:
+            agent, requester, origin = parties[subject]
+            alike[action, at, actor, agent, requester, bool(origin)].append(pk)
+    for (action, _, actor, agent, requester, is_acceptance), ids in alike.items():
+        entry = Entry.objects.get(pk=ids[0])
+        request = Request.objects.get(pk=entry.subject_id)
+        hearers, awaits = {agent}, action in (Action.MADE, Action.REMINDED)
         # The sender of a move hears through its own request, not through the acceptance.
-        if not awaits and not request.origin_id:
-            hearers.add(request.requester_id)
+        if not awaits and not is_acceptance:
+            hearers.add(requester)
         # An agent's own request, if it was not immediate, is news to the colleagues of whoever acted.
-        if entry.action != Action.FAILED and request.requester_id != request.portfolio.agent_id:
-            hearers.discard(entry.participant_id)
+        if action != Action.FAILED and requester != agent:
+            hearers.discard(actor)
         about = Phrase("%(asset)s (%(what)s)", asset=request.identifier, what=request.title_for_later)
-        phrase = Phrase(_OF_REQUESTS[entry.action].template, asset=about, deadline=request.deadline or "")
+        phrase = Phrase(_OF_REQUESTS[action].template, asset=about, deadline=request.deadline or "")
         path, every = (
             reverse("requests:detail", args=[request.pk]),
             reverse("requests:inbox" if awaits else "requests:list"),
         )
-        yield from (News(each, entry, "request", phrase, path, every) for each in hearers)
+        yield from (News(each, entry, "request", phrase, path, every, len(ids)) for each in hearers)
 
 
 def _of_orders(entries: list[Entry]) -> Iterator[News]:
@@ -174,7 +188,6 @@ def _lien_paths(lien_id: UUID) -> tuple[str, str]:
 
 #: The actions that each reads. An app above the registry adds its own when it starts.
 LISTENERS: dict[Callable[[list[Entry]], Iterator[News]], Collection[str]] = {
-    _of_requests: list(_OF_REQUESTS),
     _of_orders: LienAction.values,
     _to_creditors: {*LienAction, *AssetAction} - {AssetAction.REGISTERED},
     _of_petitions: (petitions.LOGGED, petitions.DECLINED),

@@ -15,7 +15,7 @@ from registry.notifications.models import Backlog, Notification
 from registry.notifications.news import News, news_of
 from registry.participants.models import Role, User
 
-_CHUNK = 2000
+_CHUNK = 10_000
 _HEARERS = (Role.AGENT, Role.PROVIDER, Role.OPERATOR)
 
 
@@ -32,7 +32,7 @@ def _advance() -> bool:
     ids = list(Backlog.objects.order_by("pk").values_list("pk", flat=True)[:_CHUNK])
     if ids:
         _tell(news_of(ids))
-        Backlog.objects.filter(pk__in=ids).delete()
+        Backlog.objects.filter(pk__any=ids).delete()
     else:
         # Only now is each count whole.
         _write_letters()
@@ -52,7 +52,7 @@ def _tell(news: Iterable[News]) -> None:
             notification, _ = user.notifications.get_or_create(
                 key=key, is_mailed=False, defaults={"phrase": first.phrase.to_json(), **blank}
             )
-            notification.count += 1 + len(others)
+            notification.count += sum(each.entries for each in (first, *others))
             notification.path = first.path if notification.count == 1 else first.list_path
             notification.save(update_fields=["count", "path"])
 

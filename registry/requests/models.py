@@ -129,6 +129,7 @@ class Request(Recorded):
             models.Index(fields=["deadline"], condition=Q(status="pending"), name="request_soonest_first"),
             models.Index(fields=["-created_at", "row"], name="request_newest_first"),
             models.Index(fields=["decided_at"], condition=Q(status__in=["failed", "refused"]), name="request_setbacks"),
+            models.Index(fields=["amount"], condition=Q(status="pending"), name="request_pending_amount"),
             search_index("request_search"),
         ]
         constraints = [

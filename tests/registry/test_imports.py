@@ -1,16 +1,23 @@
+import json
 from contextlib import suppress
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 from django_q.models import OrmQ
 
 from registry import background
 from registry.assets.models import Asset
-from registry.imports import downloads, jobs, services
+from registry.imports import applying, checking, downloads, jobs, services
 from registry.imports.models import Import
 from registry.journal.verification import verify
+from registry.notifications.services import dispatch
 from registry.participants.services import portfolios
 from registry.requests.models import Request
-from tests.world import book, fresh, refused, terms
+from registry.requests.services import decisions
+from tests.instruments.cases import CASES, SWAP
+from tests.world import book, browser_of, fresh, refused, terms
 
 GOOD = book(terms(), terms(identifier="A-2", face_value="2.000,50"))
 MIXED = book(terms(), terms(identifier="A-2", maturity_date="31/02/2027", rate="x"), terms(identifier="a-1"))
@@ -116,3 +123,53 @@ def test_an_interrupted_file_is_queued_again_but_not_for_ever(world, monkeypatch
         with suppress(ZeroDivisionError):
             jobs.advance(Import.objects.get().pk)
     assert Import.objects.get().problem.code == "import_interrupted"
+
+
+def test_rows_are_compared_across_parts_and_sent_in_chunks_all_or_nothing(world, monkeypatch):
+    monkeypatch.setattr(checking, "BATCH_ROWS", 2)
+    monkeypatch.setattr(applying, "_CHUNK", 2)
+    sizes = {"E": 1, "D": 2, "C": 1, "B": 3, "e": 4, "A": 5}
+    content = json.dumps([terms(identifier=name, face_value=size) for name, size in sizes.items()]).encode()
+    file = world.upload(content, world.agent)
+    rows = list(file.rows.order_by("number"))
+    assert [str(cause) for row in rows for _, cause in row.faults] == ["Row 1 is the same asset."]
+    assert [(row.number, str(each.message)[:6]) for row in rows for each in row.warnings] == [(3, "E has ")]
+    file = confirm(world, file, world.agent, partial=True)
+    assert (file.accepted, Request.objects.values("created_at").distinct().count()) == (5, 1)
+    assert Request.objects.filter(assessment__result="warn").count() == 1
+
+    late = world.upload(book(*(terms(identifier=name) for name in "VWXYZ")), world.agent)
+    world.asset(identifier="Z")
+    assert (confirm(world, late, world.agent).status, Asset.objects.count()) == ("failed", 6)
+    assert verify().faults == []
+
+
+def test_every_kind_comes_by_json_and_a_rejected_one_comes_back_as_a_row(world):
+    wrong = SWAP | {
+        "identifier": "SWAP-2",
+        "legs": [{"index": "PRE", "rate": "oops"}, SWAP["legs"][0]],
+        "desk": "\ud800",
+    }
+    file = world.upload(json.dumps([*CASES, wrong]).encode(), world.agent)
+    assert [column for column, _ in file.rows.rejected().get().faults] == ["legs.0.rate"]
+    assert [str(each) for each in file.notes] == ["These columns were ignored: desk."]
+    assert browser_of(world.agent).get(reverse("imports:detail", args=[file.pk])).status_code == 200
+    assert confirm(world, file, world.agent, partial=True).accepted == len(CASES)
+    content = b"".join(downloads.rejected_rows(file, "csv").streaming_content)
+    assert world.upload(content.replace(b'""oops""', b"12"), world.agent, preview=False).accepted == 1
+    assert Asset.objects.get(identifier="SWAP-2").terms.legs[0].rate == 12
+
+
+def test_the_queries_of_a_file_do_not_grow_with_its_rows(world):
+    def queries(count):
+        rows = [terms(identifier=f"{count}-{number}", face_value=f"{count}{number}") for number in range(count)]
+        with CaptureQueriesContext(connection) as captured:
+            file = world.upload(book(*rows), preview=False)
+            decided = decisions.authorize(by=world.agent, request_ids=decisions.ids_in_batch(world.agent, file.pk))
+            dispatch()
+        assert {each.status for each in decided} == {"authorized"}
+        return len(captured)
+
+    queries(20)
+    assert queries(25) == queries(60)
+    assert verify().faults == []

@@ -1,7 +1,12 @@
+import json
+
 import pytest
 from django.db import IntegrityError, connection, transaction
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 from registry.assets.models import Asset
+from registry.journal import bulk
 from registry.journal.models import Entry
 from registry.journal.verification import verify
 from registry.requests.models import Request
@@ -61,3 +66,20 @@ def test_verify_finds_tampering(world, tampering, fault):
     assert verify().faults == []
     run("ALTER TABLE journal_entry DISABLE TRIGGER append_only", tampering)
     assert fault in str(verify().faults[0])
+
+
+_TEXT = st.text(st.characters(max_codepoint=0x7F)) | st.text()
+
+
+@given(
+    st.recursive(
+        st.none() | st.booleans() | st.integers() | _TEXT,
+        lambda each: st.lists(each) | st.dictionaries(_TEXT, each),
+        max_leaves=8,
+    )
+)
+@example({Request.Status.PENDING: [Request.Type.LIEN, 2**70, "\ud800"]})
+@example(["".join(map(chr, range(0x7F))), Request.Type.LIEN])
+@example("\x7f")
+def test_what_is_sealed_is_spelled_as_the_standard_library_spells_it(value):
+    assert bulk.as_json(value) == json.dumps(value, sort_keys=True, separators=(",", ":"))

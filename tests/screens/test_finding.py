@@ -1,9 +1,11 @@
 import pytest
+from django.db import connection
 
 from certificates import issuing
+from registry.assets.models import Asset
 from registry.participants.models import Function, Role
+from registry.searching import containing
 from tests.reconciliation.conftest import position
-from tests.screens.test_scope import text_of
 from tests.world import COMPANY, api_of, browser_of
 
 
@@ -39,6 +41,18 @@ def test_a_creditor_finds_only_its_lien_and_a_stranger_nothing(world, asset):
         {"liens": 1},
         {},
     )
+
+
+def test_any_stretch_of_a_word_is_found_and_the_index_can_serve_it(world):
+    identifier = "AÇÃO-0123456789X"
+    asset = world.asset(identifier=identifier)
+    world.asset(identifier="345-012-678")
+    stretches = {identifier[start:end] for start in range(12) for end in (start + 5, start + 6, start + 7, None)}
+    with connection.cursor() as cursor:
+        cursor.execute("SET LOCAL enable_seqscan = off")
+    for each in stretches:
+        assert list(Asset.objects.filter(containing(Asset, each))) == [asset], each
+    assert "asset_search" in Asset.objects.filter(containing(Asset, "23456")).explain()
 
 
 def actions(user, **query):
@@ -83,6 +97,6 @@ def test_it_is_filtered_and_exported_without_secrets(world, asset, clock):
     )
     assert f'href="/liens/{lien.pk}/">Pledge K-1<' in browser_of(world.agent).get("/audit/").text
     certificate = issuing.obtain(by=world.agent, asset_id=asset.pk)
-    export = text_of(browser_of(world.operator).get("/audit/?export=csv"))
+    export = b"".join(browser_of(world.operator).get("/audit/?export=csv").streaming_content).decode()
     assert "Status: from active to released" in export
     assert (certificate.token in export, world.agent.tokens.first().digest in export) == (False, False)

@@ -65,7 +65,7 @@ def ids_without_warnings(user: User, *, until: datetime | None = None, batch: UU
 
 
 def _lock_pending(by: User, request_ids: Collection[UUID], *roles: Role) -> list[Request]:
-    visible = Request.objects.visible_to(by).filter(pk__in=request_ids)
+    visible = Request.objects.visible_to(by).filter(pk__any=request_ids)
     if not request_ids or visible.count() != len(set(request_ids)):
         raise NotFound
     require_role(by, *roles)

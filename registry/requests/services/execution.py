@@ -30,7 +30,8 @@ Status = Request.Status
 def lock(requests: RequestQuerySet) -> list[Request]:
     """Those still pending once they, and first their assets, are locked."""
     assets.lock(requests.pending().values_list("asset", flat=True))
-    return list(requests.pending().locked())
+    # A file's requests have the same parties, which are read once when they are needed.
+    return list(requests.pending().locked().select_related(None))
 
 
 def bring_up_to_date(asset_ids: Iterable[UUID]) -> datetime:

@@ -12,12 +12,13 @@ from django.utils import timezone
 
 from phrases import Problem
 from pricing import Methodology
-from registry.assessments.services import before_registration
+from registry.assessments import services as assessments
 from registry.assets.layout import Registration
 from registry.assets.rules import objections
 from registry.errors import Conflict
 from registry.hours.services import steady_timetable
 from registry.hours.timetable import Timetable
+from registry.journal import bulk
 from registry.journal import services as journal
 from registry.journal.services import Event
 from registry.participants.access import portfolio_for
@@ -49,41 +50,61 @@ def request_registration(
     return outcome
 
 
-@transaction.atomic
+@transaction.atomic(savepoint=False)
 def submit(
     *, by: User, portfolio: Portfolio, rows: Mapping[int, Registration], origin: Origin
 ) -> dict[int, Request | Problem]:
-    """For each row, its request, or why it was not taken. The caller has checked access and opening hours."""
-    now = timezone.now()
-    deadline = None if by.is_agent else steady_timetable().deadline(now, LAPSE_BUSINESS_DAYS)
-    problems = zip(rows, objections(portfolio, list(rows.values())), strict=True)
-    outcomes: dict[int, Request | Problem] = {row: problem for row, problem in problems if problem}
-    sound = {row: registration for row, registration in rows.items() if row not in outcomes}
-    assessments = before_registration(portfolio=portfolio, registrations=[*sound.values()], batch=origin.batch)
-    requests = []
-    for (row, registration), assessment in zip(sound.items(), assessments, strict=True):
-        outcomes[row] = request = Request(
+    return Submission(by, portfolio, origin).add(rows)
+
+
+class Submission:
+    """Requests made at one instant, in as many chunks as the caller likes, all inside one transaction of its own.
+
+    The caller has checked access and opening hours.
+    """
+
+    def __init__(self, by: User, portfolio: Portfolio, origin: Origin) -> None:
+        self.by, self.portfolio, self.origin, self.now = by, portfolio, origin, timezone.now()
+        self.assessor = assessments.agents_assessor(portfolio)
+        self.new_request = bulk.maker(
+            Request,
             type=Request.Type.REGISTER,
             portfolio=portfolio,
-            assessment=assessment,
-            data=assessment.data,
-            identifier=registration.identifier,
-            amount=registration.issue_value,
-            search_text=registration.search_text,
             requester=by.participant,
             requested_by=by,
-            row=row,
-            created_at=now,
-            deadline=deadline,
+            created_at=self.now,
+            deadline=None if by.is_agent else steady_timetable().deadline(self.now, LAPSE_BUSINESS_DAYS),
             **vars(origin),
         )
-        request.registration = registration
-        requests.append(request)
-    journal.create_all(requests, Event(Action.MADE, by, effective_at=now))
-    if by.acts_alone:
-        carry_out(requests, by=by, now=now)
-        # It passed the check a moment ago, so it has lost a race.
-        for request in requests:
-            if lost := request.problem:
-                outcomes[request.row] = Conflict(lost.code, lost.message, lost.errors)
-    return outcomes
+
+    def add(self, rows: Mapping[int, Registration]) -> dict[int, Request | Problem]:
+        """For each row, its request, or why it was not taken."""
+        problems = zip(rows, objections(self.portfolio, list(rows.values())), strict=True)
+        outcomes: dict[int, Request | Problem] = {row: problem for row, problem in problems if problem}
+        sound = {row: registration for row, registration in rows.items() if row not in outcomes}
+        assessed = assessments.assess(
+            by=None,
+            assessor=self.assessor,
+            registrations=[*sound.values()],
+            occasion=assessments.Occasion.REGISTRATION,
+            batch=self.origin.batch,
+        )
+        requests = []
+        for (row, registration), assessment in zip(sound.items(), assessed, strict=True):
+            outcomes[row] = request = self.new_request(
+                data=assessment.data,
+                identifier=registration.identifier,
+                amount=registration.issue_value,
+                search_text=registration.search_text,
+                row=row,
+            )
+            request.assessment, request.registration = assessment, registration
+            requests.append(request)
+        journal.create_all(requests, Event(Action.MADE, self.by, effective_at=self.now))
+        if self.by.acts_alone:
+            carry_out(requests, by=self.by, now=self.now)
+            # It passed the check a moment ago, so it has lost a race.
+            for request in requests:
+                if lost := request.problem:
+                    outcomes[request.row] = Conflict(lost.code, lost.message, lost.errors)
+        return outcomes

@@ -62,7 +62,7 @@ class Decide(ServiceForm[forms.Form]):
         return ["requests/decide.html#dialog" if is_htmx(self.request) else "requests/decide.html"]
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        chosen = Request.objects.visible_to(self.user).filter(pk__in=self.ids)
+        chosen = Request.objects.visible_to(self.user).filter(pk__any=self.ids)
         if not chosen.exists():
             raise NotFound
         pending = chosen.pending()

@@ -1,0 +1,22 @@
+from django.conf import settings
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("assessments", "0002_for_large_files"),
+        ("assets", "0007_for_large_files"),
+        ("liens", "0001_initial"),
+        ("participants", "0005_access"),
+        ("requests", "0004_indexes_for_large_books"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
+    ]
+
+    operations = [
+        migrations.AddIndex(
+            model_name="request",
+            index=models.Index(
+                condition=models.Q(("status", "pending")), fields=["amount"], name="request_pending_amount"
+            ),
+        ),
+    ]
