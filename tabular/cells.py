@@ -18,6 +18,8 @@ Cell = str | Decimal | bool | date | None
 
 #: Stands for a formula that a program saved without running it.
 UNCALCULATED = "#FORMULA!"
+#: A spreadsheet runs a CSV's cell that starts with one of these, unless an apostrophe comes first.
+FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff\u00ad]")
 _NOT_A_WORD = re.compile(r"[\W_]")
@@ -46,6 +48,16 @@ def typed() -> Notation:
 def tidy(text: str) -> str:
     """Without outer spaces or the invisible characters that pasting brings along."""
     return text.strip() if text.isascii() else unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).strip()
+
+
+def is_disarmed(text: str) -> bool:
+    return text.startswith("'") and bool(FORMULA.match(text))
+
+
+def text_cell(written: str) -> Cell:
+    """Without the apostrophe that an export puts before =1+1, which stays there if the CSV is saved as a workbook."""
+    text = tidy(written)
+    return text[1:] if is_disarmed(text) else text or None
 
 
 def is_tidy(text: str) -> bool:

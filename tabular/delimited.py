@@ -10,13 +10,11 @@ from typing import Any
 
 from phrases import Phrase
 from tabular import limits
-from tabular.cells import Cell, is_tidy, tidy
+from tabular.cells import Cell, is_tidy, text_cell, tidy
 from tabular.encodings import Encoding, encoding_of, opened
 from tabular.errors import Misquoted, UnreadableFile
 from tabular.grids import Grid, Source
 
-#: A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
-FORMULA = re.compile(r"'*[=+\-@\t\r]")
 #: No text holds it, so it can stand between the cells of a column.
 BETWEEN_CELLS = "\0"
 
@@ -51,10 +49,7 @@ def grids(source: Source) -> list[Grid]:
 
 
 def cell_of(written: str) -> Cell:
-    text = tidy(written)
-    if text.startswith("'") and FORMULA.match(text):
-        return text[1:]
-    return (tidy(kept[1]) if (kept := _KEPT_AS_TEXT.fullmatch(text)) else text) or None
+    return (tidy(kept[1]) or None) if (kept := _KEPT_AS_TEXT.fullmatch(tidy(written))) else text_cell(written)
 
 
 def joined(column: Sequence[str]) -> str:

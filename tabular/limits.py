@@ -10,7 +10,7 @@ MAX_ROWS = 2_000_000
 #: Blank and total rows included.
 MAX_LINES = 2 * MAX_ROWS
 MAX_COLUMNS = 1000
-#: A million assets unpack to about 0.7 GB of XLSX, and to three times that of ODS.
+#: A million assets unpack to about 0.9 GB of XLSX, or 2.4 GB of ODS.
 MAX_UNPACKED_BYTES = 4000 * MEGABYTE
 #: Spreadsheets pack their tables some tens of times. Past this, a small file would buy minutes of work.
 MAX_PACKING_RATIO = 200

@@ -14,8 +14,7 @@ import xlsxwriter
 
 from phrases import Phrase, Problem
 from phrases.formats import SAO_PAULO, plain
-from tabular.cells import Cell, Percent, as_text
-from tabular.delimited import FORMULA
+from tabular.cells import FORMULA, Cell, Percent, as_text, is_disarmed
 
 CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -154,4 +153,4 @@ def _add_sheet(book: xlsxwriter.Workbook, name: str, headings: Sequence[str], ro
                 case _ if (words := str(value)).startswith("<r>") and words.endswith("</r>"):
                     sheet.write_rich_string(number, column, words[0], words[1], words[2:])
                 case _:
-                    sheet.write_string(number, column, str(value))
+                    sheet.write_string(number, column, f"'{words}" if is_disarmed(words) else words)

@@ -10,7 +10,7 @@ from itertools import groupby, islice, repeat
 from xml.etree.ElementTree import Element
 
 from tabular import limits
-from tabular.cells import UNCALCULATED, Cell, tidy
+from tabular.cells import UNCALCULATED, Cell, text_cell
 from tabular.workbooks import values
 from tabular.workbooks.packages import Found, Package, attribute, local
 
@@ -95,7 +95,7 @@ def _cell(cell: Element) -> Cell:
         case None if not len(cell):
             return UNCALCULATED if cell.get(f"{_TABLE}formula") else None
         case _:
-            return tidy(cell.get(f"{_OFFICE}string-value") or _shown(cell)) or None
+            return text_cell(cell.get(f"{_OFFICE}string-value") or _shown(cell))
 
 
 @lru_cache(2**14)

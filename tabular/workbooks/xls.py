@@ -7,7 +7,7 @@ import xlrd
 from xlrd.sheet import Cell as Stored
 from xlrd.sheet import Sheet
 
-from tabular.cells import Cell, tidy
+from tabular.cells import Cell, text_cell
 from tabular.workbooks import values
 
 
@@ -34,4 +34,4 @@ def _cell(stored: Stored, styles: list[values.Style]) -> Cell:
         case xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[int(stored.value)]
         case _:
-            return tidy(str(stored.value)) or None
+            return text_cell(str(stored.value))

@@ -9,7 +9,7 @@ from itertools import repeat
 from xml.etree.ElementTree import Element
 
 from tabular import limits
-from tabular.cells import UNCALCULATED, Cell, tidy
+from tabular.cells import UNCALCULATED, Cell, text_cell
 from tabular.workbooks import values
 from tabular.workbooks.packages import Package, attribute, local
 
@@ -125,7 +125,7 @@ def _rich_text(element: Element) -> Cell:
 
 
 def _text(text: str) -> Cell:
-    return tidy(_ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text) if "_x" in text else text) or None
+    return text_cell(_ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text) if "_x" in text else text)
 
 
 @cache

@@ -1,3 +1,5 @@
+import io
+import zipfile
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
@@ -6,7 +8,7 @@ from hypothesis import strategies as st
 
 from tabular import writing
 from tabular.writing import plain_csv, write_table
-from tests.tabular.books import SHEET, read
+from tests.tabular.books import SHEET, read, workbook
 from tests.world import refused
 
 ROWS = st.tuples(
@@ -14,7 +16,7 @@ ROWS = st.tuples(
     st.dates(date(1995, 1, 1), date(2150, 1, 1)),
     st.decimals(-(10**14), 10**14, places=8) | st.decimals(0, 999, places=3),
 )
-TRICKY = ("<r>&</r>", "_x0041_", '="1"', "00123", "12/2026", "Total", "Descrição", "1" * 20)
+TRICKY = ("<r>&</r>", "_x0041_", '="1"', "00123", "12/2026", "Total", "Descrição", "1" * 20, "=1+1", "'=1")
 
 
 @settings(max_examples=40)
@@ -49,3 +51,9 @@ def test_a_workbook_never_leaves_rows_out(monkeypatch):
     assert len(read(b"".join(write_table("xlsx", SHEET[0], [SHEET[1]] * 2)))) == 2
     with refused("too_many_rows"):
         write_table("xlsx", SHEET[0], [SHEET[1]] * 3)
+
+
+def test_a_formula_is_plain_text_in_a_workbook_and_a_csvs_apostrophe_goes_even_after_it_is_saved_as_one():
+    with zipfile.ZipFile(io.BytesIO(b"".join(write_table("xlsx", "a", [["=1+1"]])))) as archive:
+        assert b"<is><t>=1+1</t></is>" in archive.read("xl/worksheets/sheet1.xml")
+    assert read(workbook([SHEET[0], ["'=1+1", *SHEET[1][1:]]]))[0][0]["name"] == "=1+1"

@@ -5,7 +5,8 @@ from django.http import HttpRequest, HttpResponse
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_POST
 
-_ANSWERS = {"ok": 204, "failing": 500, "gone": 410}
+#: Not a 500 for the one that fails, which would fill the demo's own log with errors.
+_ANSWERS = {"ok": 204, "failing": 404, "gone": 410}
 
 
 @login_not_required
