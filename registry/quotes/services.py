@@ -194,6 +194,9 @@ def _faults(figure: Figure, contract: Contract | None) -> Faults:
     name, day = figure.underlying, figure.date
     if contract and isinstance(figure, derivatives.Fixing):
         yield from contract.fixing_faults(figure)
+        # It would be kept, and never used.
+        if any((each.underlying, each.date) == (name, day) for each in contract.fixings):
+            yield "date", Phrase("The contract’s terms have a fixing for %(date)s. Correct those instead.", date=day)
     elif name in CATALOGUE:
         yield "underlying", Phrase("%(series)s is an official series. It is loaded among the rates.", series=name)
     if day.weekday() > 4:

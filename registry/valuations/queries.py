@@ -91,9 +91,10 @@ def shares_by_quantity(instrument: Instrument, payment: Payment, quantities: Seq
 def registered_shares(user: User, asset: Asset, security: Security, payment: Payment) -> list[Share]:
     """Of the asset, and of the other parts of it that the user may see, each with a holder of its own."""
     others = Asset.objects.visible_to(user).active().filter(identity=asset.identity).exclude(pk=asset.pk)
+    parts = [asset, *others] if asset.is_active else [asset]
     return [
         Share(punctuated(part.holder_document), part.quantity, paid.position.interest, paid.position.amortisation)
-        for part in sorted([asset, *(others if asset.is_active else [])], key=lambda each: each.part)
+        for part in sorted(parts, key=lambda each: each.part)
         if isinstance(part.terms, Terms)
         for paid in replace(security, terms=part.terms).payments(payment.date)
         if paid.position

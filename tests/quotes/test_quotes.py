@@ -12,6 +12,8 @@ from registry.journal.verification import verify
 from registry.quotes import queries, services
 from registry.quotes.models import CorporateEvent, Fixing, Quote
 from tabular.cells import STRICT
+from tests.instruments import cases
+from tests.instruments.cases import register
 from tests.world import BANK, COMPANY, api_of, browser_of, refused
 
 FRIDAY = date(2026, 2, 27)
@@ -124,6 +126,13 @@ def test_a_fixing_values_its_contract_alone(world):
     assert "EUR" in browser.get(withdrawal).text
     browser.post(withdrawal, {"reason": "Wrong contract."})
     assert worth(NDF, own.pk) == "20.00"
+
+
+def test_a_fixing_that_the_terms_would_override_is_refused(world):
+    asset = register(world, cases.NDF, fixings=[{"underlying": "USD", "date": "2026-02-27", "value": "5"}]).asset
+    with refused("invalid", "date"):
+        give(world.agent, Fixing, asset.pk, underlying="USD")
+    assert give(world.agent, Fixing, asset.pk, underlying="USD", date="2026-02-26").added == 1
 
 
 def test_the_demos_quotes_are_labelled_and_give_way_to_real_ones(world, monkeypatch):
