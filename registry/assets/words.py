@@ -105,6 +105,8 @@ def particulars(registration: Registration, without: Collection[str] = ()) -> li
         texts["percentage"] = f"{number(terms.percentage, 2)}%"
         texts["rate"] = has_a_rate(terms) and Phrase("%(rate)s%% a year", rate=number(terms.rate, 4))
         texts["maturity_date"] = texts["maturity_date"] or Phrase("Perpetual")
+    else:
+        texts["holder_nature"] = ""
     return [(field.label, texts[name]) for name, field in fields.items() if texts[name] and name not in without]
 
 
