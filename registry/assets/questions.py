@@ -57,7 +57,7 @@ def columns(table: Input, row: Record) -> Sequence[Input]:
 def deciding(fields: Sequence[Field]) -> set[str]:
     """The names whose answers change what else is asked."""
     conditions = {condition.field for each in fields if isinstance(each, Term) for condition in each.when}
-    return conditions | {*forms.DECIDING, "early_redemption"}
+    return {"kind", *(conditions or (*forms.DECIDING, "early_redemption"))}
 
 
 def _applying(terms: Sequence[Field], record: Record) -> list[Input]:

@@ -94,7 +94,7 @@ class TermsForm(forms.Form):
         self.rare = Section()
         self._answers: dict[str, str] = {}
         asked = questions.questions(self.typed, self.methodology, parties=self.with_parties)
-        deciding = questions.deciding([each.field for each in asked])
+        deciding = questions.deciding(layout.term_fields(layout.kind_in(self.typed)))
         for each in asked:
             section = (
                 self.rare if each.name in _RARE.split() else self.sections.setdefault(str(each.section), Section())

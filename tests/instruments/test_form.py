@@ -37,6 +37,12 @@ def test_each_answer_brings_its_own_questions():
     assert ("legs.0.projection" in swap, "legs.1.projection" in swap, "face_value" in swap) == (True, False, False)
 
 
+def test_an_answer_redraws_the_form_even_if_what_it_brings_is_not_shown_yet():
+    fields = TermsForm(initial={"kind": "SWAP"}).fields
+    redrawing = {name for name, field in fields.items() if "hx-post" in field.widget.attrs}
+    assert redrawing == {"kind", "cash_flow", "start_date", "legs.0.index", "legs.1.index"}
+
+
 def test_rows_are_added_and_removed_and_blank_ones_are_not_sent():
     rows = {"index": "DI", "steps.0.percentage": "", "steps.1.percentage": "120"}
     assert "steps.2.start" in asked(**rows, add_row="steps")
