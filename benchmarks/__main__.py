@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.figures import Options, print_table
 
 #: Each is a module here with `run(options: Options) -> Iterator[Figure]`.
-NAMES = ("imports", "positions", "pages", "api")
+NAMES = ("valuation", "imports", "positions", "pages", "api")
 
 
 def main() -> None:

@@ -6,11 +6,11 @@ plain. Many assets at once go first through `pricing.arrays`, which does the sam
 """
 
 from bisect import bisect_left
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Context, Decimal, localcontext
 from functools import cache, lru_cache
-from itertools import repeat
+from itertools import islice, repeat
 from typing import Any, NamedTuple
 
 from phrases import Problem
@@ -35,7 +35,7 @@ _FLOAT_ERROR = 1e-12
 #: The bounds are proven for factors below this.
 _LIMIT = 10**6
 #: So many assets are packed at a time, while they are still in the processor's cache.
-_BATCH = 2**13
+_BATCH = 2**12
 
 
 class Price(NamedTuple):
@@ -89,16 +89,18 @@ class Book:
 
     def prices(self, assets: Sequence[Terms], on: date) -> list[Price | Problem]:
         """What `price` gives or raises for each asset, in order. It pays from a few hundred assets."""
-        found: list[Price | Problem] = []
-        for start in range(0, len(assets), _BATCH):
-            batch = assets[start : start + _BATCH]
-            quick = _prices(self.figures(Columns.of(batch), on))
-            found += [price or self._outcome(terms, on) for terms, price in zip(batch, quick, strict=True)]
-        return found
+        return list(self.stream(assets, on))
+
+    def stream(self, assets: Iterable[Terms], on: date) -> Iterator[Price | Problem]:
+        """As `prices`, one at a time: neither the assets nor their prices need all be held."""
+        remaining = iter(assets)
+        while batch := list(islice(remaining, _BATCH)):
+            for terms, price in zip(batch, _prices(self.figures(Columns.of(batch), on)), strict=True):
+                yield price or self._outcome(terms, on)
 
     def plain_prices(self, values: Mapping[str, Sequence[Any]], on: date) -> list[Price | None]:
         """For rows with no further terms, given as `Columns.pack` takes them. None leaves a row to `price`."""
-        return _prices(self.figures(Columns.pack(values), on))
+        return list(_prices(self.figures(Columns.pack(values), on)))
 
     def figures(self, columns: Columns, on: date) -> Figures:
         """The prices that arrays alone can settle, as whole numbers."""
@@ -177,11 +179,9 @@ class Book:
         return _Products(self._days(index)[1], lambda annual: daily_factor(annual, percentage, methodology.rules)[1])
 
 
-def _prices(figures: Figures) -> list[Price | None]:
+def _prices(figures: Figures) -> Iterator[Price | None]:
     unit_prices = map(WORKING_PRECISION.multiply, figures.unit_price.tolist(), repeat(Decimal("1e-8")))
     values = map(WORKING_PRECISION.multiply, figures.value.tolist(), repeat(Decimal("1e-2")))
     # `Price(...)` would run a Python function for each row.
-    prices: list[Price | None] = list(map(tuple.__new__, repeat(Price), zip(unit_prices, values, strict=True)))
-    for row in (~figures.settled).nonzero()[0]:
-        prices[row] = None
-    return prices
+    prices = map(tuple.__new__, repeat(Price), zip(unit_prices, values, strict=True))
+    return (price if is_settled else None for price, is_settled in zip(prices, figures.settled.tolist(), strict=True))

@@ -1,10 +1,11 @@
 """Plain terms by the column, as arrays of whole numbers: what `pricing.arrays` computes on."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from itertools import product, repeat
+from itertools import count, product, repeat
 from operator import attrgetter
 from typing import Any, NamedTuple, Self, TypeAlias
 
@@ -56,9 +57,9 @@ class Columns(NamedTuple):
     @classmethod
     def pack(cls, values: Mapping[str, Sequence[Any]]) -> Self:
         """From a sequence for each of `NAMES`, with no gaps. The rows need not be valid terms."""
-        shapes: dict[tuple[str, ...], int] = {}
-        rows = zip(*(values[name] for name in _CODES), strict=True)
-        shape = np.array([shapes.setdefault(row, len(shapes)) for row in rows], np.int64)
+        # Each combination of codes is numbered as it is first met.
+        shapes = defaultdict[tuple[str, ...], int](count().__next__)
+        shape = np.fromiter(map(shapes.__getitem__, zip(*(values[name] for name in _CODES), strict=True)), np.int64)
         issued, matures = (_integers(date.toordinal, values[name]) for name in ("issue_date", "maturity_date"))
         face, quantity = _scaled(values["face_value"], 8), _integers(int, values["quantity"])
         percentage, rate = _scaled_once(values["percentage"], 2), _scaled_once(values["rate"], 4)

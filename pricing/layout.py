@@ -1,9 +1,10 @@
 """Terms as they are written in files, forms and JSON."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, is_dataclass, replace
 from decimal import Decimal
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 from phrases import Invalid, Phrase
 from phrases.formats import plain
@@ -34,6 +35,7 @@ from tabular.dates import Day
 from tabular.errors import BadCell
 from tabular.fields import REQUIRED, CellType, Code, Field, read_fields
 from tabular.numbers import Number
+from tabular.tables import Batch
 
 _KINDS = {"CDB Subordinado": Kind.CDBS, "CDB Vinculado": Kind.CDBV}
 _INDEXES = {"CDI": Index.DI, "Prefixado": Index.PRE, "Dólar": Index.USD, "PTAX": Index.USD}
@@ -147,6 +149,35 @@ def read_terms(
     if errors:
         raise Invalid(errors)
     return Terms(**{"methodology": methodology, **values, "quantity": int(values.get("quantity", 1))})
+
+
+class PlainRows(NamedTuple):
+    #: In their batch.
+    places: Sequence[int]
+    #: By field, as `Book.plain_prices` takes them. No condition has been checked.
+    values: Mapping[str, Sequence[Any]]
+
+
+def read_plain(batch: Batch, methodology: Methodology, empty: Iterable[str] = ()) -> PlainRows:
+    """The rows whose cells all read well, and that have no further terms and nothing in the columns named `empty`.
+
+    It gives the values that `read_terms` would, by the column. The other rows are for `read_terms`, one by one.
+    """
+    values, others = {}, set(batch.defects)
+    for each in TERMS_FIELDS:
+        values[each.name], errors = batch.read(each)
+        others.update(errors)
+    for name in batch.columns.keys() & chain(empty, (each.name for each in FURTHER_FIELDS)):
+        others.update(place for place, cell in enumerate(batch.cells(name)) if cell is not None)
+    shares = zip(values["percentage"], values["index"], strict=True)
+    others.update(place for place, (share, index) in enumerate(shares) if share is None and index != Index.PRE)
+    defaults = {"percentage": Terms.percentage, "rate": Terms.rate, "quantity": 1, "methodology": methodology}
+    for name, default in defaults.items():
+        values[name] = [default if each is None else each for each in values[name]]
+    if not others:
+        return PlainRows(range(len(batch)), values)
+    places = [place for place in range(len(batch)) if place not in others]
+    return PlainRows(places, {name: [column[place] for place in places] for name, column in values.items()})
 
 
 def read_further(record: Mapping[str, object], notation: Notation | Mapping[str, Notation]) -> dict[str, Any]:
