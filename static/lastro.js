@@ -50,6 +50,11 @@ on("change", "[data-select-all]", (all) => {
 });
 for (const name of ["change", "htmx:load"]) document.addEventListener(name, countSelection);
 
+// A keyboard can scroll only what it can reach.
+document.addEventListener("htmx:load", () => {
+  for (const area of document.querySelectorAll(".scroll:not(:has(a, button, input))")) area.tabIndex = 0;
+});
+
 // On the number pad, 21122026 becomes 21/12/2026.
 on("input", "[data-date]", (input) => {
   if (input.placeholder.startsWith("dd")) input.value = input.value.replace(/^(\d\d)(\d\d)(\d{4})$/, "$1/$2/$3");

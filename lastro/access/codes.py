@@ -26,8 +26,13 @@ from registry.participants.services import second_factor
 logger = logging.getLogger(__name__)
 
 
+class _CodeInput(forms.TextInput):
+    def format_value(self, value: Any) -> None:
+        """A refused code is of no more use, so it is not shown again."""
+
+
 def _code_field(label: Any, help_text: Any = "", **attributes: Any) -> forms.CharField:
-    widget = forms.TextInput({"autocomplete": "one-time-code", "spellcheck": "false", **attributes})
+    widget = _CodeInput({"autocomplete": "one-time-code", "spellcheck": "false", **attributes})
     return forms.CharField(label=label, help_text=help_text, max_length=40, widget=widget)
 
 

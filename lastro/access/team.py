@@ -88,7 +88,7 @@ class Colleague(ManagersForm[ColleagueForm]):
         email = form.fields["email"]
         email.required = False
         if not (self.colleague.is_invited or self.user.is_staff):
-            email.disabled, email.help_text = True, gettext("Only the operator can change it.")
+            email.disabled, email.help_text = True, gettext("Only the registry’s operator can change it.")
         return form
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:

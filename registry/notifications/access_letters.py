@@ -79,7 +79,7 @@ def _tell(user: User, news: Phrase) -> None:
 def _post_invitation(by: User, user: User) -> None:
     subject = Phrase("Your access to Lastro")
     text = Phrase(
-        "%(inviter)s invites you to use the registry for %(institution)s.",
+        "%(inviter)s, of %(institution)s, invites you to use the registry.",
         inviter=by.name,
         institution=user.participant.name,
     )

@@ -22,8 +22,8 @@ def code(key=KEY):
     return f"{app.token():06}"
 
 
-def key_on(page):
-    return b32decode(re.search(r'class="secret">([A-Z2-7 ]+)<', page.text)[1].replace(" ", ""))
+def key_in(html):
+    return b32decode(re.search(r'class="secret">([A-Z2-7 ]+)<', html)[1].replace(" ", ""))
 
 
 def enrol(user):

@@ -6,7 +6,7 @@ from django_otp.plugins.otp_static.models import StaticToken
 
 from registry.notifications import mail
 from registry.participants.services import credentials, second_factor
-from tests.access.conftest import PASSWORD, actions_on, code, enrol, is_in, key_on, path_of, sign_in
+from tests.access.conftest import PASSWORD, actions_on, code, enrol, is_in, key_in, path_of, sign_in
 from tests.world import api_of, browser_of, fresh, refused
 
 
@@ -23,7 +23,7 @@ def test_a_password_alone_opens_nothing_not_even_the_admin(world, agent, require
 
     assert "This code is wrong" in browser.post("/login/set-up/", {"code": code(b"another key")}).text
     assert fresh(world.operator).second_factor_since is None
-    done = browser.post("/login/set-up/", {"code": code(key_on(page))})
+    done = browser.post("/login/set-up/", {"code": code(key_in(page.text))})
     codes = re.findall(r"(?:\w{4}-){3}\w{4}(?=<br>)", done.text)
     assert (len(set(codes)), 'href="/admin/"' in done.text) == (10, True)
     assert browser.get("/admin/").status_code == 200
@@ -79,7 +79,7 @@ def test_a_half_done_sign_in_cannot_set_another_key_nor_outlive_its_time_or_pass
 def test_moving_to_another_phone_takes_a_code_of_the_old_and_ends_the_other_sessions(agent, clock):
     old_codes = enrol(agent)
     here, elsewhere = browser_of(fresh(agent)), browser_of(fresh(agent))
-    key = key_on(here.get("/account/two-factor/set-up/"))
+    key = key_in(here.get("/account/two-factor/set-up/").text)
     assert "is wrong" in here.post("/account/two-factor/set-up/", {"code": code(key), "old_code": "000000"}).text
     clock("2026-03-02 10:01", tick=False)
     assert "I have kept" in here.post("/account/two-factor/set-up/", {"code": code(key), "old_code": code()}).text

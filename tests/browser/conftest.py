@@ -1,24 +1,16 @@
 """Real Chromium against a real `lastro demo`, whose circular keeps it open on any day and at any hour."""
 
-import shutil
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
 
+from tests.chromium import launched, watch
 from tests.conftest import SHARED
 from tests.running import running
-
-QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
 
 
 @pytest.fixture(scope="package")
 def chromium():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not path:
-        pytest.skip("Chromium is not installed, so the browser tests did not run.")
-    expect.set_options(timeout=20_000)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=[*QUIET.split(), "--disable-sync"])
+    with launched() as browser:
+        yield browser
 
 
 @pytest.fixture(scope="package")
@@ -34,9 +26,7 @@ def sign_in(chromium, demo):
 
     def sign_in(role):
         contexts.append(chromium.new_context(base_url=demo.url, locale="pt-BR"))
-        page = contexts[-1].new_page()
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("request", lambda call: call.url.startswith((demo.url, "data:")) or faults.append(call.url))
+        page = watch(contexts[-1].new_page(), demo.url, faults)
         page.goto("/")
         if role:
             page.click(f"[data-role={role}]")
