@@ -226,7 +226,7 @@ REST_FRAMEWORK = {
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "registry.kit.api.policies.AnyAccept",
     "DEFAULT_PAGINATION_CLASS": "registry.kit.api.policies.Pages",
-    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_FILTER_BACKENDS": ["registry.kit.api.policies.Filters"],
     "DEFAULT_SCHEMA_CLASS": "registry.kit.api.schema.Schema",
     "EXCEPTION_HANDLER": "registry.kit.api.problems.handle",
 }

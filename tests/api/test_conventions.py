@@ -56,9 +56,15 @@ def test_a_malformed_body_is_400(world, content):
     assert answer(api_of(world.agent).post(REQUESTS, content, content_type="application/json"))[0] == 400
 
 
-@pytest.mark.parametrize("query", ["status=lost", "portfolio=1", "made_from=soon", "q=%00"])
+@pytest.mark.parametrize("query", ["status=lost", "portfolio=1", "made_from=soon", "made_from=%25", "q=%00"])
 def test_a_bad_filter_is_400_and_not_the_whole_list(world, query):
     assert answer(api_of(world.agent).get(f"{REQUESTS}?{query}")) == (400, "invalid")
+
+
+def test_a_refusal_can_quote_half_a_character(world):
+    body = '{"username": "a", "name": "a", "email": "a@example.org", "role": "\\ud800"}'
+    refusal = api_of(world.agent).post("/api/v1/users/", body, content_type="application/json")
+    assert (refusal.status_code, list(refusal.json()["errors"])) == (400, ["role"])
 
 
 def test_a_json_number_never_passes_through_a_float(world, body):

@@ -25,6 +25,10 @@ def demo(tmp_path_factory):
 
 def known_ids(demo, token):
     """Settings that give each route a record that exists, so that a call gets further than a 404."""
+    (asset,) = json.loads(demo.get(f"/api/v1/assets/?portfolio={demo.access['portfolio']}&page_size=1", token))[
+        "results"
+    ]
+    yield f'[parameters]\n"body.portfolio" = "{asset["portfolio"]}"\n"body.asset" = "{asset["id"]}"\n'
     paths = json.loads(demo.get("/api/v1/schema/"))["paths"]
     for root in sorted({path.partition("{id}")[0] for path in paths if "{id}" in path} & set(paths)):
         status, content = demo.call(root, token)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import IO, Any
 
+from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework import authentication, exceptions, negotiation, pagination, parsers, permissions
 from rest_framework.fields import UUIDField
@@ -67,6 +68,16 @@ class AnyAccept(negotiation.DefaultContentNegotiation):
 
     def select_renderer(self, request: Request, renderers: Any, format_suffix: str | None = None) -> Any:
         return renderers[0], renderers[0].media_type
+
+
+class Filters(DjangoFilterBackend):
+    def filter_queryset(self, request: Request, queryset: Any, view: Any) -> Any:
+        if (filterset := self.get_filterset(request, queryset, view)) is None:
+            return queryset
+        # The library would take each message for a template, and one of ours can quote a typed "%".
+        if not filterset.is_valid():
+            raise exceptions.ValidationError({name: list(errors) for name, errors in filterset.errors.items()})
+        return filterset.qs
 
 
 class Pages(pagination.CursorPagination):

@@ -44,7 +44,9 @@ def handle(error: Exception, context: object = None) -> Response | None:
             body = details_of(error)
         case exceptions.ValidationError():
             by_field = error.detail if isinstance(error.detail, dict) else {"non_field_errors": error.detail}
-            body = details(400, "invalid", Invalid({}), {str(name): _flat(each) for name, each in by_field.items()})
+            body = details(
+                400, "invalid", Invalid({}), {_writable(name): _flat(each) for name, each in by_field.items()}
+            )
         case exceptions.APIException():
             body = details(error.status_code, error.default_code, error.detail)
         case _:
@@ -56,4 +58,9 @@ def handle(error: Exception, context: object = None) -> Response | None:
 def _flat(detail: object) -> list[str]:
     if isinstance(detail, dict):
         detail = list(detail.values())
-    return [text for each in detail for text in _flat(each)] if isinstance(detail, list) else [str(detail)]
+    return [text for each in detail for text in _flat(each)] if isinstance(detail, list) else [_writable(detail)]
+
+
+def _writable(text: object) -> str:
+    """A message can quote half of a surrogate pair, which JSON lets in and UTF-8 cannot carry."""
+    return str(text).encode(errors="backslashreplace").decode()

@@ -5,6 +5,8 @@ from drf_spectacular.utils import OpenApiParameter
 
 from registry.kit.api.problems import CONTENT_TYPE, ProblemSerializer
 
+_MONTH = "%Y-%m"
+
 
 class Schema(AutoSchema):
     """Adds to each operation what all of them share."""
@@ -13,6 +15,14 @@ class Schema(AutoSchema):
         about = "A repeat gets the first answer. The same key with another body gets 422."
         key = OpenApiParameter("Idempotency-Key", str, OpenApiParameter.HEADER, description=about)
         return [*super().get_override_parameters(), *([key] if self.method == "POST" else [])]
+
+    def _map_serializer_field(self, field: Any, direction: Any, bypass_extensions: bool = False) -> Any:
+        """The library calls a month a date, which a generated client could not parse."""
+        schema = super()._map_serializer_field(field, direction, bypass_extensions)  # type: ignore[no-untyped-call]
+        if _MONTH in (getattr(field, "format", None), *getattr(field, "input_formats", ())):
+            del schema["format"]
+            schema["pattern"] = "^[0-9]{4}-(0[1-9]|1[0-2])$"
+        return schema
 
     def get_operation(self, *args: Any, **kwargs: Any) -> Any:
         operation = super().get_operation(*args, **kwargs)

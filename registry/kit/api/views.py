@@ -21,7 +21,7 @@ from registry.participants.models import Scoped, User
 Handler = Callable[..., Response]
 
 #: For the schema of a download.
-FILE = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
+FILE = {(200, "*/*"): OpenApiTypes.BINARY}
 
 
 class FileSerializer(serializers.Serializer[Any]):
