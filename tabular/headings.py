@@ -1,5 +1,6 @@
 """Finds a table's headings, under any titles and in whichever sheet holds them."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,6 +15,9 @@ from tabular.grids import Grid, Line
 
 #: How far down the headings may stand, under titles and blank rows.
 HEADING_SEARCH_ROWS = 100
+
+#: Only those that say what the field means anyway. "Valor (R$ mil)" and "Taxa (% a.m.)" are other fields.
+_UNIT = re.compile(r"[(\[]?\s*(em )?(R\$|(% ?)?a\.a\.?|dd/mm/aaaa|S/N|PF/PJ|CPF/CNPJ|CNPJ)\s*[)\]]?\W*$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,11 @@ def by_spelling(fields: Iterable[Field]) -> dict[str, Field]:
     return {spelling: each for each in fields for spelling in each.spellings}
 
 
+def field_of(title: str, spellings: dict[str, Field]) -> Field | None:
+    title = title[:200]
+    return spellings.get(fold(title)) or spellings.get(fold(_UNIT.sub("", title)))
+
+
 def choose(grids: Iterable[Grid], known: Sequence[Field], required: Sequence[Field]) -> Candidate:
     spellings = by_spelling(known)
     candidates = [found for grid in grids if (found := _find(grid, spellings))]
@@ -81,7 +90,7 @@ def _find(grid: Grid, spellings: dict[str, Field]) -> Candidate | None:
     enough = max(2, len({each.name for each in spellings.values() if each.required}) // 3)
     for number, cells in top_of(grid):
         titles = titles_in(grid, cells)
-        found = Candidate(grid, number, titles, [spellings.get(fold(title)) for title in titles])
+        found = Candidate(grid, number, titles, [field_of(title, spellings) for title in titles])
         if found.score >= enough:
             return found
     return None

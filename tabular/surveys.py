@@ -10,7 +10,7 @@ from tabular.cells import Cell, fold, quoted
 from tabular.errors import Misquoted, UnreadableFile
 from tabular.fields import Field
 from tabular.grids import Grid, Line, Source
-from tabular.headings import HEADING_SEARCH_ROWS, Candidate, by_spelling, require_one_sheet, tidied, titles_in
+from tabular.headings import HEADING_SEARCH_ROWS, Candidate, by_spelling, field_of, require_one_sheet, tidied, titles_in
 from tabular.reading import Table, grids_of, table_of
 
 SAMPLES = 3
@@ -59,7 +59,7 @@ def _survey(grid: Grid, spellings: dict[str, Field]) -> Survey | None:
     if place is None or len(filled[place]) < 0.6 * max(map(len, filled)):
         return None
     titles, below = titles_in(grid, rows[place]), replace(grid, lines=chain(top[place + 1 :], rest))
-    found = Candidate(below, place + 1, titles, [spellings.get(fold(each)) for each in titles])
+    found = Candidate(below, place + 1, titles, [field_of(each, spellings) for each in titles])
     samples = [_samples(rows[place + 1 :], column) for column in range(len(titles))]
     return Survey(found, _names(titles), samples) if len(titles) > 1 or found.score else None
 

@@ -19,7 +19,10 @@ _DIGITS = Context(prec=15, Emin=-99, Emax=99)
 
 
 def is_reply(content: bytes) -> bool:
-    return bool(re.match(rb'\s*(\[\s*[]{]|\{\s*["}])', re.sub(rb"[\0\xbb\xbf\xef\xfe\xff]", b"", content[:200])))
+    """Under a comment too, so that it is refused as bad JSON and not as a table."""
+    return bool(
+        re.match(rb'\s*(\[\s*[]{]|\{\s*["}]|/[/*].*\s+[\[{])', re.sub(rb"[\0\xbb\xbf\xef\xfe\xff]", b"", content[:200]))
+    )
 
 
 def grid_of_reply(content: bytes) -> list[list[Cell]]:

@@ -100,7 +100,9 @@ def _read(run: Reconciliation) -> tuple[Sheet, dict[str, str], str]:
     found = _survey(content)
     if (mapping := _mapping(run, found)) is None:
         raise _Unmapped(columns_of(run, found))
-    sheet = sheets.of_table(found.read({name: books.FIELDS[field] for name, field in mapping.items()}, MAX_ROWS))
+    table = found.read({name: books.FIELDS[field] for name, field in mapping.items()}, MAX_ROWS)
+    Reconciliation.objects.filter(pk=run.pk).update(reading=[each.to_json() for each in table.understood])
+    sheet = sheets.of_table(table)
     if ignored := [
         name for name, field in zip(found.names, found.found.columns, strict=True) if name not in mapping and not field
     ]:

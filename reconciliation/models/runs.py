@@ -12,6 +12,7 @@ from registry.journal.models import Recorded
 from registry.market.models import RateLoad
 from registry.market.queries import Revisions
 from registry.participants.models import Function, Participant, Portfolio, Scoped, User
+from registry.readings import ReadFromFile
 
 
 class Run(Recorded):
@@ -98,7 +99,7 @@ class ReconciliationQuerySet(Scoped["Reconciliation"]):
         return self.filter(status=Run.Status.DONE, superseded_at=None)
 
 
-class Reconciliation(Run):
+class Reconciliation(Run, ReadFromFile):
     """One upload of a participant's own books. A later one for the month supersedes it, and it stays."""
 
     file = models.ForeignKey(Attachment, models.PROTECT, related_name="+")
@@ -115,6 +116,8 @@ class Reconciliation(Run):
     superseded_at = models.DateTimeField(_("superseded at"), null=True)
 
     objects = ReconciliationQuerySet.as_manager()
+
+    unjournaled = (*Run.unjournaled, "reading")
 
     class Meta:
         verbose_name = _("reconciliation")

@@ -23,6 +23,7 @@ from registry.kit.forms import ServiceForm
 from registry.kit.http import user_of
 from registry.kit.layouts import LayoutForm, as_typed
 from registry.kit.timeline import Timeline
+from registry.kit.uploads import TableField
 from registry.participants.models import Function, Portfolio, Proposal, Role
 from registry.participants.services import sanctions
 from tabular.cells import typed
@@ -133,7 +134,7 @@ class AskPosition(OnMonth):
 
 
 class UploadForm(forms.Form):
-    file = forms.FileField(
+    file = TableField(
         label=_("Your books’ position"),
         help_text=_("CSV or workbook, with one asset on each row and your own headings."),
     )

@@ -22,6 +22,7 @@ from registry.requests.services import decisions
 
 class ImportSerializer(serializers.ModelSerializer[Import]):
     warnings = serializers.ListField(source="notes", child=serializers.CharField())
+    understood = serializers.ListField(child=serializers.CharField(), help_text="How the file was read.")
     reason = serializers.CharField(source="problem", allow_null=True, help_text="Why it failed.")
     failure_code = serializers.CharField(source="problem.code", allow_null=True, default=None)
 
@@ -29,7 +30,7 @@ class ImportSerializer(serializers.ModelSerializer[Import]):
         model = Import
         fields = [
             *("id", "status", "accepted", "rejected", "total", "progress", "warnings", "reason", "failure_code"),
-            *("portfolio", "name", "sha256", "partial", "uploaded_at", "warned", "assess_only"),
+            *("portfolio", "name", "sha256", "partial", "uploaded_at", "warned", "assess_only", "understood"),
         ]
 
 

@@ -110,6 +110,7 @@ def _plan(file: Import) -> tuple[Checker, Iterable[Batch | list[Row]]]:
         chunks = (rows[start : start + BATCH_ROWS] for start in range(0, len(rows), BATCH_ROWS))
         return Checker(file, STRICT, {}, warnings, len(rows)), chunks
     table = read_table(content, list(ALL_FIELDS.values()))
+    Import.objects.filter(pk=file.pk).update(reading=[each.to_json() for each in table.understood])
     # An error can be about a column that the file lacks.
     headings = {name: table.headings.get(name, each.heading) for name, each in ALL_FIELDS.items()}
     return Checker(file, table.notations, headings, table.warnings, len(table.rows)), table.batches()

@@ -13,6 +13,7 @@ from registry.assessments.findings import Indicator, indicators
 from registry.assets.layout import Registration
 from registry.journal.models import Recorded
 from registry.participants.models import Participant, Portfolio, Scoped, User
+from registry.readings import ReadFromFile
 
 
 class ImportQuerySet(Scoped["Import"]):
@@ -25,7 +26,7 @@ class ImportQuerySet(Scoped["Import"]):
         return self.filter(status__in=Import.IN_PROGRESS)
 
 
-class Import(Recorded):
+class Import(Recorded, ReadFromFile):
     """A file of registrations, from its upload to its requests."""
 
     class Status(models.TextChoices):
@@ -65,7 +66,7 @@ class Import(Recorded):
 
     objects = ImportQuerySet.as_manager()
 
-    unjournaled = ("progress", "attempts")
+    unjournaled = ("progress", "attempts", "reading")
 
     class Meta:
         verbose_name = _("file")

@@ -21,15 +21,15 @@ from registry.kit.filters import Filters, PortfolioFilters, choice_filter
 from registry.kit.forms import RegisteringForm, ServiceForm
 from registry.kit.http import user_of
 from registry.kit.lists import ListScreen
+from registry.kit.uploads import TableField
 from registry.participants.models import Role
 from registry.requests.models import Request
 from tabular.limits import MAX_ROWS
 
 
 class UploadForm(RegisteringForm):
-    file = forms.FileField(
+    file = TableField(
         label=_("File"),
-        widget=forms.FileInput({"accept": ".csv,.txt,.tsv,.xlsx,.xls,.ods,.json"}),
         help_text=_("A workbook (XLSX, XLS or ODS), CSV as Excel saves it, or JSON for terms that do not fit a row."),
     )
 

@@ -11,6 +11,7 @@ from phrases import Phrase
 from pricing import Series
 from registry.journal.models import Recorded
 from registry.participants.models import Scoped
+from registry.readings import ReadFromFile
 
 
 def stored(series: Series) -> dict[str, str]:
@@ -48,7 +49,7 @@ class RateLoad(Recorded):
         return f"{self.series} {self.number}"
 
 
-class Delivery(Recorded):
+class Delivery(Recorded, ReadFromFile):
     """New figures from a file or a publisher. Those with gaps, jumps or revisions are held for the operator."""
 
     class Status(models.TextChoices):
@@ -65,8 +66,6 @@ class Delivery(Recorded):
     rates = models.JSONField(_("rates"))
     #: Phrases: what the reader converted, chose or passed over.
     remarks = models.JSONField(_("remarks"), default=list)
-    #: Phrases: how the file and its columns were read.
-    reading = models.JSONField(default=list, editable=False)
     status = models.CharField(_("status"), max_length=10, choices=Status)
     received_at = models.DateTimeField(_("received at"), default=timezone.now)
     load = models.OneToOneField(RateLoad, models.PROTECT, null=True, verbose_name=_("rate load"))
@@ -90,10 +89,6 @@ class Delivery(Recorded):
     @property
     def notes(self) -> list[Phrase]:
         return [Phrase.from_json(each) for each in self.remarks]
-
-    @property
-    def understood(self) -> list[Phrase]:
-        return [Phrase.from_json(each) for each in self.reading]
 
 
 class Result(models.TextChoices):

@@ -84,6 +84,7 @@ def test_a_prefilled_request_fixes_a_difference_unless_it_is_refused(world, thre
     first, *others = rows_of(world, position(world))
     run = reconcile(world, first | change, *others)
     page = browser_of(world.provider).get(f"/reconciliation/uploads/{run.pk}/").text
+    assert "The headings are in row 1." in page
     Page(world.provider, unescape(re.search(rf'href="([^"]+)">{label}<', page)[1])).send(**typed)
     request = Request.objects.pending().get()
     assert (expected.items() <= request.data.items(), run.differences.open().count()) == (True, run.count - 1)

@@ -39,6 +39,15 @@ def test_nothing_is_requested_until_the_preview_is_confirmed(world):
     assert verify().faults == []
 
 
+def test_pasted_rows_are_previewed_with_how_they_were_read(world):
+    browser, rows = browser_of(world.provider), "\n".join(map("\t".join, (terms(), map(str, terms().values()))))
+    page = browser.post(reverse("imports:upload"), {"portfolio": world.portfolio.pk, "file_pasted": rows})["Location"]
+    jobs.advance(Import.objects.get().pk)
+    assert Import.objects.get().valid == 1
+    assert "Text in UTF-8, separated by tabs." in browser.get(page).text
+    assert verify().faults == []
+
+
 def test_an_agents_file_registers_at_once(world):
     assert world.upload(GOOD, world.agent, preview=False).status == "done"
     assert Asset.objects.count() == 2
