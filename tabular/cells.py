@@ -72,6 +72,8 @@ def fold(text: str) -> str:
 
 def as_text(cell: Cell) -> str:
     match cell:
+        case str():
+            return str(cell)
         case None:
             return ""
         case Percent():

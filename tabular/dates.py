@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from enum import Enum, auto
+from functools import lru_cache
 
 from phrases import Phrase
 from tabular.cells import Cell, Notation, as_text, fold, quoted
@@ -81,26 +82,32 @@ class Day:
     def read(self, cell: Cell, notation: Notation) -> date:
         if isinstance(cell, date) and not isinstance(cell, datetime):
             return cell
-        text = _bare(as_text(cell))
-        if notation.strict and not _ISO.fullmatch(str(cell)):
-            raise BadCell(Phrase("“%(text)s” is not an ISO date, such as 2026-12-31.", text=quoted(cell)))
-        if parts := _YEAR_FIRST.fullmatch(text):
-            year, month, day = map(int, parts.groups())
-        elif parts := _DAY_FIRST.fullmatch(text):
-            if notation.month_first and parts[2].isdigit():
-                raise BadCell(
-                    Phrase(
-                        "This file puts the month first, as in “%(text)s”. Save its dates as day/month/year.",
-                        text=quoted(notation.month_first),
-                    )
+        return _day(as_text(cell), notation.month_first, notation.strict)
+
+
+# A book has a few thousand different dates.
+@lru_cache(maxsize=2**14)
+def _day(cell: str, month_first: str | None, strict: bool) -> date:
+    text = _bare(cell)
+    if strict and not _ISO.fullmatch(cell):
+        raise BadCell(Phrase("“%(text)s” is not an ISO date, such as 2026-12-31.", text=quoted(cell)))
+    if parts := _YEAR_FIRST.fullmatch(text):
+        year, month, day = map(int, parts.groups())
+    elif parts := _DAY_FIRST.fullmatch(text):
+        if month_first and parts[2].isdigit():
+            raise BadCell(
+                Phrase(
+                    "This file puts the month first, as in “%(text)s”. Save its dates as day/month/year.",
+                    text=quoted(month_first),
                 )
-            day, month, year = int(parts[1]), month_number(parts[2]), _year(parts[3])
-        else:
-            raise BadCell(_why_not_a_date(text, quoted(cell)))
-        try:
-            return date(year, month, day)
-        except ValueError:
-            raise BadCell(Phrase("There is no such date as “%(text)s”.", text=quoted(cell))) from None
+            )
+        day, month, year = int(parts[1]), month_number(parts[2]), _year(parts[3])
+    else:
+        raise BadCell(_why_not_a_date(text, quoted(cell)))
+    try:
+        return date(year, month, day)
+    except ValueError:
+        raise BadCell(Phrase("There is no such date as “%(text)s”.", text=quoted(cell))) from None
 
 
 def _why_not_a_date(bare: str, text: str) -> Phrase:

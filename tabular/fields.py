@@ -56,9 +56,11 @@ class Code:
     @cached_property
     def _spellings(self) -> dict[str, StrEnum]:
         spellings = {option.value: option for option in self.options} | dict(self.aliases)
-        return {fold(spelling): option for spelling, option in spellings.items()}
+        return spellings | {fold(spelling): option for spelling, option in spellings.items()}
 
     def read(self, cell: Cell, notation: Notation) -> StrEnum:
+        if isinstance(cell, str) and cell in self._spellings:
+            return self._spellings[cell]
         try:
             return self._spellings[fold(as_text(cell))]
         except KeyError:

@@ -278,7 +278,7 @@ def _read_parties(
     is_contract = isinstance(kind, ContractKind)
     fields = _OF_CONTRACTS if is_contract else _OF_CREDIT if isinstance(kind, Kind) and kind.is_credit else _OWN_FIELDS
     values, errors = read_fields(fields, record, notation)
-    holder = {Nature.COMPANY: _COMPANY_HOLDER, Nature.PERSON: _PERSON_HOLDER}.get(values.get("holder_nature"), _HOLDER)
+    holder = {Nature.COMPANY: _COMPANY_HOLDER, Nature.PERSON: _PERSON_HOLDER}.get(values.get("holder_nature", ""), _HOLDER)
     holder_values, holder_errors = read_fields([holder], record, notation)
     if is_contract and holder_values:
         values.setdefault("holder_nature", Nature.of(holder_values["holder_document"]))

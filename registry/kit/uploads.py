@@ -13,7 +13,7 @@ class Pasted(SimpleUploadedFile):
     """From here on it is a file like any other, and is kept as one."""
 
     def __init__(self, text: str, *, beside_a_file: bool) -> None:
-        super().__init__(f"{gettext('pasted-rows')}.txt", text.encode(), "text/plain")
+        super().__init__(gettext("pasted-rows.txt"), text.encode(), "text/plain")
         self.text, self.beside_a_file = text, beside_a_file
 
 
