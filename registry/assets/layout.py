@@ -61,6 +61,7 @@ _HOLDER = Field("holder_document", "Documento do Originador", Phrase("Holder’s
 # Stripped of its zeros, a CNPJ can pass for a CPF. The holder's nature says which to try first.
 _COMPANY_HOLDER = replace(_HOLDER, type=documents.Document((documents.CNPJ_LENGTH, documents.CPF_LENGTH)))
 _PERSON_HOLDER = replace(_HOLDER, type=documents.Document((documents.CPF_LENGTH, documents.CNPJ_LENGTH)))
+_HOLDER_BY_NATURE: dict[object, Field] = {Nature.COMPANY: _COMPANY_HOLDER, Nature.PERSON: _PERSON_HOLDER}
 _OWN_FIELDS = (
     IDENTIFIER,
     _NATURE,
@@ -278,7 +279,7 @@ def _read_parties(
     is_contract = isinstance(kind, ContractKind)
     fields = _OF_CONTRACTS if is_contract else _OF_CREDIT if isinstance(kind, Kind) and kind.is_credit else _OWN_FIELDS
     values, errors = read_fields(fields, record, notation)
-    holder = {Nature.COMPANY: _COMPANY_HOLDER, Nature.PERSON: _PERSON_HOLDER}.get(values.get("holder_nature", ""), _HOLDER)
+    holder = _HOLDER_BY_NATURE.get(values.get("holder_nature"), _HOLDER)
     holder_values, holder_errors = read_fields([holder], record, notation)
     if is_contract and holder_values:
         values.setdefault("holder_nature", Nature.of(holder_values["holder_document"]))
