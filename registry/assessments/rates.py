@@ -57,7 +57,7 @@ class RateCheck:
         ):
             if not usual.low - slack <= value <= usual.high + slack:
                 return found(key, value=Decimal(plain(value)), count=peers.size, **usual._asdict())
-        return found("rate.in_line", count=peers.size)
+        return _in_line(peers.size)
 
     def _find_peers(self, issuer: str, family: Kind, index: Index, month: date) -> Peers | None:
         end = month + timedelta(31)
@@ -71,6 +71,11 @@ class RateCheck:
         comparable = comparable.exclude(payment__in=[Payment.SIMPLIFIED, Payment.REPO])
         rows = list(comparable.order_by("-issue_date").values_list("percentage", "rate")[:MOST])
         return Peers(len(rows), *map(Range.of, zip(*rows, strict=True))) if len(rows) >= FEWEST else None
+
+
+@cache
+def _in_line(peers: int) -> Findings:
+    return found("rate.in_line", count=peers)
 
 
 def _on_its_own(terms: Terms) -> Findings:

@@ -290,13 +290,9 @@ def _read_parties(
 
 
 def as_json(value: object) -> object:
-    match value:
-        case Decimal():
-            return plain(value, 2)
-        case date() | StrEnum():
-            return str(value)
-        case _:
-            return value
+    if isinstance(value, (str, date)):
+        return str(value)
+    return plain(value, 2) if isinstance(value, Decimal) else value
 
 
 def _faults(values: dict[str, Any]) -> Iterator[tuple[str, Phrase]]:

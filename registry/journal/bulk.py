@@ -43,16 +43,27 @@ def maker(model: type[M], **shared: Any) -> Callable[..., M]:
     return make
 
 
-def insert(records: Sequence[models.Model]) -> None:
-    """Of one model. Many get no automatic id back."""
+def insert(records: Sequence[M], prepare: Callable[[M], object] = lambda record: None) -> None:
+    """Of one model. Many get no automatic id back.
+
+    `prepare` sees each just before it is written, while the database is busy with earlier ones. It can make no query.
+    """
     model = type(records[0])
     if len(records) < MANY:
+        for each in records:
+            prepare(each)
         model._default_manager.bulk_create(records)
         return
     fields = [each for each in model._meta.concrete_fields if not isinstance(each, models.AutoField)]
-    copy(model._meta.db_table, [each.attname for each in fields], map(_row_of(fields), records))
-    for each in records:
-        each._state.adding, each._state.db = False, connection.alias
+    row_of, alias = _row_of(fields), connection.alias
+
+    def rows() -> Iterator[list[object]]:
+        for each in records:
+            prepare(each)
+            yield row_of(each)
+            each._state.adding, each._state.db = False, alias
+
+    copy(model._meta.db_table, [each.attname for each in fields], rows())
 
 
 def update(records: Sequence[models.Model], names: Collection[str]) -> None:
@@ -96,13 +107,19 @@ def lines_of(rows: models.QuerySet[Any, Any]) -> Iterator[bytes]:
 
 def _row_of(fields: Sequence[Any]) -> Callable[[models.Model], list[object]]:
     values = attrgetter(*(each.attname for each in fields))
-    documents = [place for place, each in enumerate(fields) if isinstance(each, models.JSONField)]
+    # The driver is slow with instants, and with the members of an enumeration.
+    spellings: dict[type, Callable[[Any], str]] = {
+        models.JSONField: as_json,
+        models.DateTimeField: str,
+        models.CharField: str,
+    }
+    spelled = [(place, spellings[type(each)]) for place, each in enumerate(fields) if type(each) in spellings]
 
     def row_of(record: models.Model) -> list[object]:
         row = list(values(record))
-        for place in documents:
+        for place, spell in spelled:
             if row[place] is not None:
-                row[place] = as_json(row[place])
+                row[place] = spell(row[place])
         return row
 
     return row_of

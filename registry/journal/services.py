@@ -1,6 +1,6 @@
 """Writes records and their journal entries together. Other apps' services call these, inside their transactions."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache, lru_cache
@@ -16,9 +16,6 @@ from registry.journal.models import Entry, Recorded, as_fact, facts_of, seal_of
 R = TypeVar("R", bound=Recorded)
 
 _BATCH = 10_000
-
-#: A record, its portfolio, and its facts before and after.
-_Change = tuple[Recorded, UUID | None, dict[str, Any], dict[str, Any]]
 
 
 class Signature(NamedTuple):
@@ -61,10 +58,15 @@ def create(record: R, event: Event) -> R:
 @transaction.atomic(savepoint=False)
 def create_all(records: Sequence[R], event: Event) -> None:
     for start in range(0, len(records), _BATCH):
-        chunk = records[start : start + _BATCH]
-        facts = _Facts(dict.fromkeys(chunk[0].journaled().values()))
-        _Page(event).write([(record, _portfolio_of(record), {}, facts(record)) for record in chunk])
-        bulk.insert(chunk)
+        _create(records[start : start + _BATCH], _Page(event))
+
+
+def _create(records: Sequence[R], page: "_Page") -> None:
+    facts = _Facts(dict.fromkeys(records[0].journaled().values()))
+    # A lien's takes a query.
+    portfolios = iter([_portfolio_of(each) for each in records])
+    bulk.insert(records, lambda record: page.add(record, next(portfolios), {}, facts(record)))
+    page.write()
 
 
 def change(record: R, event: Event, **values: Any) -> R:
@@ -82,16 +84,15 @@ def change_all(changes: Mapping[R, Mapping[str, Any]], event: Event) -> None:
     columns = [journaled[name] for name in names if name in journaled]
     facts_before, facts_after = _Facts(columns), _Facts(columns)
 
-    def changed(record: R) -> _Change:
-        before = facts_before(record)
-        for name, value in changes[record].items():
-            setattr(record, name, value)
-        after = {name: fact for name, fact in facts_after(record).items() if before[name] != fact}
-        return record, _portfolio_of(record), {name: before[name] for name in after}, after
-
     for start in range(0, len(records), _BATCH):
-        chunk = records[start : start + _BATCH]
-        _Page(event).write([changed(each) for each in chunk])
+        chunk, page = records[start : start + _BATCH], _Page(event)
+        for record in chunk:
+            before = facts_before(record)
+            for name, value in changes[record].items():
+                setattr(record, name, value)
+            after = {name: fact for name, fact in facts_after(record).items() if before[name] != fact}
+            page.add(record, _portfolio_of(record), {name: before[name] for name in after}, after)
+        page.write()
         bulk.update(chunk, names)
 
 
@@ -114,23 +115,23 @@ class _Page:
 
     def __init__(self, event: Event) -> None:
         now, signature = timezone.now(), event.by.signature if event.by else Signature()
-        self.when, self.who = (event.action, now, event.effective_at or now), (*signature, event.reason)
-        self.sealed_when, self.sealed_who = (",".join(map(_sealed, each)) for each in (self.when, self.who))
+        shared = (event.action, now, event.effective_at or now), (*signature, event.reason)
+        self.when, self.who = ([as_fact(value) for value in each] for each in shared)
+        self.sealed_when, self.sealed_who = (bulk.as_json(each)[1:-1] for each in (self.when, self.who))
+        self.rows: list[tuple[object, ...]] = []
 
-    def write(self, changes: Sequence[_Change]) -> None:
-        bulk.copy(Entry._meta.db_table, (*Entry.SEALED, "seal"), self._rows(changes))
+    def add(self, record: Recorded, portfolio: UUID | None, before: dict[str, Any], after: dict[str, Any]) -> None:
+        """Extends the record's chain. The fields go in the order of `Entry.SEALED`."""
+        record.revision += 1
+        subject = (record.seal, _label_of(type(record)), str(record.pk), record.revision)
+        sides = bulk.as_json(before), bulk.as_json(after)
+        record.seal = seal_of(
+            [bulk.as_json(subject)[1:-1], self.sealed_when, _sealed_id(portfolio), self.sealed_who, *sides]
+        )
+        self.rows.append((*subject, *self.when, portfolio, *self.who, *sides, record.seal))
 
-    def _rows(self, changes: Iterable[_Change]) -> Iterator[tuple[object, ...]]:
-        """Extends each record's chain, while the database takes in the rows before it."""
-        for record, portfolio, before, after in changes:
-            record.revision += 1
-            # The fields go in the order of `Entry.SEALED`.
-            subject = (record.seal, _label_of(type(record)), str(record.pk), record.revision)
-            sides = bulk.as_json(before), bulk.as_json(after)
-            record.seal = seal_of(
-                [bulk.as_json(subject)[1:-1], self.sealed_when, _sealed_id(portfolio), self.sealed_who, *sides]
-            )
-            yield (*subject, *self.when, portfolio, *self.who, *sides, record.seal)
+    def write(self) -> None:
+        bulk.copy(Entry._meta.db_table, (*Entry.SEALED, "seal"), self.rows)
 
 
 def _portfolio_of(record: Recorded) -> UUID | None:
@@ -144,8 +145,4 @@ def _label_of(model: type[Recorded]) -> str:
 
 @lru_cache(maxsize=1)
 def _sealed_id(portfolio: UUID | None) -> str:
-    return _sealed(portfolio)
-
-
-def _sealed(value: object) -> str:
-    return bulk.as_json(as_fact(value))
+    return bulk.as_json(as_fact(portfolio))
