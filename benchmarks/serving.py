@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from http.client import HTTPConnection
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -31,6 +32,9 @@ class Client:
 
         user, browser = User.objects.get(username=username), Browser()
         browser.force_login(user)
+        session = browser.session
+        session["has_second_factor"] = True
+        session.save()
         self.port = port
         self.token = {"Authorization": f"Bearer {credentials.issue_token(by=user, name='benchmark')}"}
         self.session = {"Cookie": browser.cookies[settings.SESSION_COOKIE_NAME].OutputString([])}
@@ -116,22 +120,25 @@ def registry(options: Options, assets: int) -> Iterator[Registry]:
 
     with (
         databases.seeded(assets),
-        _running("web", *home, "--port", "0") as (_, greeting),
-        _running("worker", *home) as (cluster, _),
+        _running(options.folder / "web.log", "web", *home, "--port", "0") as (_, greeting),
+        _running(options.folder / "worker.log", "worker", *home) as (cluster, _),
     ):
         (port,) = map(int, re.findall(r"http://127.0.0.1:(\d+)", greeting))
         yield Registry(Client(port, "agent"), Client(port, "provider"), str(Portfolio.objects.get().pk), cluster)
 
 
 @contextmanager
-def _running(*arguments: str) -> Iterator[tuple[psutil.Process, str]]:
+def _running(log: Path, *arguments: str) -> Iterator[tuple[psutil.Process, str]]:
     command = ["env", "LASTRO_EMAIL_URL=dummy:", sys.executable, "-m", "lastro", *arguments]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+    with (
+        log.open("w") as errors,
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True) as process,
+    ):
         try:
             assert process.stdout
             greeting = ""
             while "Ctrl-C" not in greeting:
-                greeting += process.stdout.readline() or sys.exit(f"lastro {arguments[0]} stopped: {greeting}")
+                greeting += process.stdout.readline() or sys.exit(f"lastro {arguments[0]} stopped. See {log}.")
             yield psutil.Process(process.pid), greeting
         finally:
             process.terminate()

@@ -8,7 +8,7 @@ from typing import Any
 from uuid import UUID
 
 from django.conf import settings
-from django.db.models import Count, F, Q, Sum
+from django.db.models import Count, F, Sum
 from django.db.models.fields.json import KT
 from django.db.models.functions import Left
 from django.utils import timezone
@@ -43,14 +43,18 @@ class Assessor:
         self.today = timezone.localdate()
         # The agent reads its providers' assessments, and must not learn of the other agents that they serve.
         # By their ids, of which the planner knows how many rows each has.
-        consulted = Portfolio.objects.open_to(viewer, Function.CONSULT).filter(agent=portfolio.agent_id)
-        ids = list(consulted.values_list("pk", flat=True))
-        self.assets = Asset.objects.active().filter(portfolio__in=ids)
+        known = Portfolio.objects.visible_to(viewer).filter(agent=portfolio.agent_id).order_by()
+        ids = consulted = list(known.values_list("pk", flat=True))
+        if viewer.works_for_provider:
+            consulted = list(known.open_to(viewer, Function.CONSULT).values_list("pk", flat=True))
+        self.assets = Asset.objects.filter(status=Asset.Status.ACTIVE, portfolio__in=consulted)
         self.assets = self.assets.exclude(identity=asset.identity) if asset else self.assets
-        same_agent = Q(portfolio__agent=portfolio.agent_id)
-        self.pending = Assessment.objects.of_pending_requests(viewer).filter(same_agent, ~Q(pk=own) if own else Q())
-        self.is_blind = portfolio.pk not in ids
-        self.issuers, self.barred = rules.issuer_roots(portfolio.agent), rules.barred_holders()
+        # A provider learns only of its own requests.
+        mine = {"request__requester": viewer.participant_id} if viewer.works_for_provider else {}
+        self.pending = Assessment.objects.filter(request__status="pending", request__portfolio__in=ids, **mine)
+        self.pending = self.pending.exclude(pk=own) if own else self.pending
+        self.is_blind = portfolio.pk not in consulted
+        self.issuers, self.barred = rules.Lists.of(portfolio.agent)
         self.check_rate = RateCheck(self.assets)
         self.registered: set[str] = set()
         self.requested: set[str] = set()
@@ -69,7 +73,6 @@ class Assessor:
     def _look_up(self, chunk: Sequence[Registration]) -> None:
         identities = [each.identity for each in chunk]
         self.registered.update(self.assets.filter(identity__any=identities).values_list("identity", flat=True))
-        self.requested.update(self.pending.filter(identity__any=identities).values_list("identity", flat=True))
         # A company's branches are one holder, and the first eight characters are all that they share.
         holders, amounts = {each.holder_document[:8] for each in chunk}, {each.issue_value for each in chunk}
         dates = [each.terms.issue_date for each in chunk]
@@ -78,6 +81,7 @@ class Assessor:
         alike = by_holder.filter(holder__any=holders, issue_date__range=(min(dates), max(dates)), amount__any=amounts)
         for *row, identifier in alike.values_list(*_LIKENESS, "identifier"):
             self.alike[_likeness(*row)][row[0]] = identifier
+        self.requested.update(self.pending.filter(identity__any=identities).values_list("identity", flat=True))
         waiting = self.pending.alias(holder=Left(KT("data__holder_document"), 8))
         for data in waiting.filter(request__amount__any=amounts, holder__any=holders).values_list("data", flat=True):
             self._remember(Registration.from_json(data))

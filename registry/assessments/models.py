@@ -60,11 +60,6 @@ class AssessmentQuerySet(Scoped["Assessment"]):
         before = Asset.objects.filter(pk=asset_id).values("requests__assessment")
         return self.filter(pk__in=before.union(self.filter(asset=asset_id).values("pk")))
 
-    def of_pending_requests(self, user: User) -> Self:
-        """A provider learns only of its own requests."""
-        mine = Q(request__requester=user.participant) if user.works_for_provider else Q()
-        return self.filter(mine, request__status="pending", portfolio__in=Portfolio.objects.visible_to(user))
-
 
 class Assessment(Recorded):
     """The latest indicators of some terms or of an asset (manual, §4.1). The journal has its earlier results."""

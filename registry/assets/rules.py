@@ -2,7 +2,12 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import cache
+from typing import Any, NamedTuple
 
+from django.db import connection
+from django.db.models import UUIDField, Value
+from django.db.models.functions import Cast
 from django.utils import timezone
 
 from phrases import Invalid, Phrase, Problem
@@ -15,6 +20,33 @@ from registry.errors import Conflict
 from registry.participants.models import IssuerGrant, Participant, Portfolio, RestrictedHolder
 
 
+class Lists(NamedTuple):
+    """By the roots of their documents: whose assets an agent may register, and who may hold no deposit."""
+
+    issuers: set[str]
+    barred: set[str]
+
+    @classmethod
+    def of(cls, agent: Participant) -> "Lists":
+        lists = cls({root(agent.document)}, set())
+        with connection.cursor() as cursor:
+            cursor.execute(*_listed())
+            for document, granted_to in cursor.fetchall():
+                lists.barred.add(root(document))
+                if granted_to == agent.pk:
+                    lists.issuers.add(root(document))
+        return lists
+
+
+@cache
+def _listed() -> tuple[str, tuple[Any, ...]]:
+    """Compiled once: that takes longer than the query, and every registration makes it."""
+    nobody = Cast(Value(None), UUIDField())
+    grants = IssuerGrant.objects.filter(is_active=True).order_by().values_list("document", "agent")
+    others = Participant.objects.filter(kind=Participant.Kind.AGENT), RestrictedHolder.objects.filter(is_active=True)
+    return grants.union(*(each.order_by().values_list("document", nobody) for each in others)).query.sql_with_params()
+
+
 def objections(
     portfolio: Portfolio, registrations: Sequence[Registration], instead_of: Registration | None = None
 ) -> list[Problem | None]:
@@ -22,8 +54,7 @@ def objections(
 
     A correction is not judged on what it leaves as it was: a move or an enforcement may have put it there.
     """
-    issuers = issuer_roots(portfolio.agent)
-    barred = barred_holders()
+    issuers, barred = Lists.of(portfolio.agent)
     taken = _active_identities(registrations)
     if instead_of:
         barred.discard(root(instead_of.holder_document))
@@ -96,19 +127,6 @@ def already_registered(registration: Registration) -> Conflict:
 def require_active(asset: Asset) -> None:
     if not asset.is_active:
         raise Conflict("asset_closed", Phrase("This asset has been redeemed, paid, terminated or cancelled."))
-
-
-def issuer_roots(agent: Participant) -> set[str]:
-    return {
-        root(each)
-        for each in (agent.document, *agent.issuers.filter(is_active=True).values_list("document", flat=True))
-    }
-
-
-def barred_holders() -> set[str]:
-    agents = Participant.objects.filter(kind=Participant.Kind.AGENT).order_by().values_list("document")
-    listed = (model.objects.filter(is_active=True).values_list("document") for model in (IssuerGrant, RestrictedHolder))
-    return {root(document) for (document,) in agents.union(*listed)}
 
 
 def _active_identities(registrations: Sequence[Registration]) -> set[str]:
