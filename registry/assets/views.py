@@ -30,6 +30,7 @@ class AssetList(ListScreen):
     }
     ordering = ("-registered_at", "identifier")
     total = Sum("issue_value", filter=Q(status=Asset.Status.ACTIVE))
+    is_by_portfolio = True
     export_name = _("assets")
     export = TERMS_COLUMNS | {
         _("Portfolio"): lambda asset: asset.portfolio.name,

@@ -13,7 +13,7 @@ from phrases import Phrase, Problem
 from registry.kit.filters import Filters
 from registry.kit.http import download, is_htmx, user_of
 from registry.kit.pages import Pages
-from registry.participants.models import Scoped, User
+from registry.participants.models import Portfolio, Scoped, User
 from tabular.writing import XLSX_MAX_ROWS
 
 #: Each exported column's heading, and how to get its cell from a row.
@@ -30,6 +30,8 @@ class ListScreen(View):
     total: ClassVar[Sum | None] = None
     export: ClassVar[Export] = {}
     export_name: ClassVar[Any] = ""
+    #: For a table of millions whose rows are seen only by those who see their portfolio.
+    is_by_portfolio: ClassVar[bool] = False
 
     def rows(self) -> Scoped[Any]:
         """Everything that the list is about. The screen narrows it to what the user may see."""
@@ -46,7 +48,7 @@ class ListScreen(View):
         return user_of(self.request)
 
     def get(self, request: HttpRequest, **route: Any) -> HttpResponseBase:
-        filters = self.filters(request.GET, self.rows().visible_to(self.user), request=request)
+        filters = self.filters(request.GET, self._visible(), request=request)
         # A filter that cannot be read shows its error and no rows, never the unfiltered list.
         rows = self._sorted(filters.qs if filters.is_valid() else filters.queryset.none())
         if self.export and "export" in request.GET:
@@ -66,6 +68,13 @@ class ListScreen(View):
             "can_export": bool(self.export),
         }
         return render(request, self.template_name, context | self.context())
+
+    def _visible(self) -> Scoped[Any]:
+        rows = self.rows().visible_to(self.user)
+        if not self.is_by_portfolio or self.user.works_for_operator:
+            return rows
+        # Unless it is told which they are, the planner takes each for an average one, and reads a small one's last.
+        return rows.filter(portfolio__in=list(Portfolio.objects.visible_to(self.user).values_list("pk", flat=True)))
 
     def _sorted(self, rows: QuerySet[Model]) -> QuerySet[Model]:
         asked = self.request.GET.get("sort", "")

@@ -13,8 +13,11 @@ from registry.kit.http import user_of
 from registry.kit.occasional import Occasional
 from registry.liens.layout import Kind
 from registry.liens.models import Lien, Petition
-from registry.participants.models import Portfolio
+from registry.participants.models import Function, Portfolio
+from registry.searching import SHORTEST_INDEXED, containing
 from tabular.cells import fold
+
+_FEW = 1000
 
 
 class LienFilters(Occasional, Filters):
@@ -39,13 +42,19 @@ class LienFilters(Occasional, Filters):
         return rows.filter(asset__portfolio__in=known)
 
     def search(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
+        consulted = Portfolio.objects.open_to(user_of(self.request), Function.CONSULT)
         # A former creditor must not learn who holds the asset now.
-        known = Q(status=Lien.Status.ACTIVE) | Q(asset__in=Asset.objects.visible_to(user_of(self.request)))
+        known = Q(status=Lien.Status.ACTIVE) | Q(asset__portfolio__in=consulted)
         for word in text.split():
             of_asset = Q(asset__identifier_key__contains=word.casefold()) | known & Q(
                 asset__search_text__contains=fold(word)
             )
-            rows = rows.filter(Q(search_text__contains=fold(word)) | of_asset)
+            own = Q(search_text__contains=fold(word))
+            rows = rows.filter(own | of_asset)
+            # No more than that says, but it spares reading the asset of every lien.
+            assets = Asset.objects.filter(containing(Asset, word)).values_list("pk", flat=True)[:_FEW]
+            if len(word) >= SHORTEST_INDEXED and len(assets) < _FEW:
+                rows = rows.filter(own | Q(asset__in=list(assets)))
         return rows
 
     def on_side(self, rows: QuerySet[Any], name: str, side: str) -> QuerySet[Any]:

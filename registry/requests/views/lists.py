@@ -40,6 +40,7 @@ class RequestList(ListScreen):
     }
     ordering: ClassVar[tuple[str, ...]] = ("-created_at", "row")
     total = Sum("amount")
+    is_by_portfolio = True
     export_name = _("requests")
     export = {
         _("Reference"): lambda each: each.reference,
