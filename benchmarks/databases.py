@@ -59,7 +59,7 @@ def _administer(statement: str) -> int:
     _use("postgres")
     with connection.cursor() as cursor:
         cursor.execute(statement)
-        return cursor.rowcount
+        return int(cursor.rowcount)
 
 
 def _use(name: str) -> None:

@@ -39,7 +39,9 @@ def operations_in(portfolio: Portfolio, start: datetime, end: datetime) -> Bundl
     entries = entries_in(portfolio, start, end)
     subjects = entries.values("subject_id")
     charged = Lien.objects.filter(pk__in=subjects)
-    liens = {pk: facts for pk, *facts in charged.values_list("pk", "asset", "asset__identifier", "amount")}
+    liens: dict[UUID, list[Any]] = {
+        pk: facts for pk, *facts in charged.values_list("pk", "asset", "asset__identifier", "amount")
+    }
     changes: dict[UUID, list[tuple[int, dict[str, Any]]]] = defaultdict(list)
     changed = Asset.objects.filter(pk__in=subjects, revision__gt=1).values("pk")
     later = Entry.objects.filter(subject_id__in=changed.union(charged.values("pk"), charged.values("asset")))

@@ -8,7 +8,7 @@ from typing import Any
 from uuid import UUID
 
 from django.conf import settings
-from django.db.models import Count, F, Sum
+from django.db.models import Count, F, QuerySet, Sum
 from django.db.models.fields.json import KT
 from django.db.models.functions import Left
 from django.utils import timezone
@@ -76,13 +76,13 @@ class Assessor:
         # A company's branches are one holder, and the first eight characters are all that they share.
         holders, amounts = {each.holder_document[:8] for each in chunk}, {each.issue_value for each in chunk}
         dates = [each.terms.issue_date for each in chunk]
-        by_holder = self.assets.alias(holder=Left("holder_document", 8), amount=F("issue_value") + 0)
+        by_holder: QuerySet[Any] = self.assets.alias(holder=Left("holder_document", 8), amount=F("issue_value") + 0)
         # By `amount`, and not by its column, whose index is of no use for the round sums that most assets have.
         alike = by_holder.filter(holder__any=holders, issue_date__range=(min(dates), max(dates)), amount__any=amounts)
         for *row, identifier in alike.values_list(*_LIKENESS, "identifier"):
             self.alike[_likeness(*row)][row[0]] = identifier
         self.requested.update(self.pending.filter(identity__any=identities).values_list("identity", flat=True))
-        waiting = self.pending.alias(holder=Left(KT("data__holder_document"), 8))
+        waiting: QuerySet[Any] = self.pending.alias(holder=Left(KT("data__holder_document"), 8))
         for data in waiting.filter(request__amount__any=amounts, holder__any=holders).values_list("data", flat=True):
             self._remember(Registration.from_json(data))
         held = by_holder.filter(holder__any=holders - self.holders, kind__in=_GUARANTEED)

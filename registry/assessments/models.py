@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from phrases import Invalid
 from pricing import Methodology
 from registry.assessments import findings
-from registry.assessments.findings import Indicator, Result
+from registry.assessments.findings import Findings, Indicator, Result
 from registry.assets.layout import NATURE_MISMATCH, Nature, Registration
 from registry.assets.models import Asset
 from registry.journal.models import Entry, Recorded
@@ -100,7 +100,7 @@ class Assessment(Recorded):
         return self.identifier
 
     @staticmethod
-    def columns_of(registration: Registration, found: findings.Findings) -> dict[str, object]:
+    def columns_of(registration: Registration, found: Findings) -> dict[str, object]:
         return {
             "data": registration.to_json(),
             "findings": found,
@@ -130,7 +130,7 @@ class Assessment(Recorded):
     @property
     def earlier(self) -> list[Run]:
         """Newest first."""
-        runs, found = [], {}
+        runs, found = [], Findings()
         for entry in Entry.objects.filter(subject_id=self.pk, revision__lt=self.revision).order_by("revision"):
             found = entry.after.get("findings", found)
             runs.append(Run(entry.effective_at, findings.result_of(found), findings.indicators(found)))

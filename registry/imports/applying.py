@@ -68,4 +68,4 @@ def _chunks(rows: ImportRowQuerySet) -> Iterator[dict[int, Registration]]:
     ids = list(rows.values_list("pk", flat=True))
     for start in range(0, len(ids), _CHUNK):
         chunk = ImportRow.objects.filter(pk__any=ids[start : start + _CHUNK]).order_by("number")
-        yield {number: Registration.from_json(data) for number, data in chunk.values_list("number", "data")}
+        yield {number: Registration.from_json(data or {}) for number, data in chunk.values_list("number", "data")}

@@ -6,7 +6,7 @@ from django.core.exceptions import EmptyResultSet
 from django.db import models
 
 
-class OneOf(models.Lookup):  # type: ignore[type-arg]
+class OneOf(models.Lookup):
     lookup_name = "any"
     prepare_rhs = False
 

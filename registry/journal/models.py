@@ -29,9 +29,7 @@ as_fact.register(list, lambda values: [as_fact(each) for each in values])
 _PLAIN = frozenset({str, int, bool, dict, type(None)})
 
 
-@cache
-def _converter(kind: type) -> Callable[[Any], Any]:
-    return as_fact.dispatch(kind)
+_converter: Callable[[Any], Callable[[Any], Any]] = cache(as_fact.dispatch)
 
 
 def facts_of(names: Iterable[str], values: Iterable[Any]) -> dict[str, Any]:

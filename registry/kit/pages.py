@@ -25,7 +25,7 @@ class Pages(Paginator[Any]):
         self.limit = max(COUNTED, self.number * PAGE_SIZE)
 
     @cached_property
-    def count(self) -> int:  # type: ignore[override]
+    def count(self) -> int:
         return count_up_to(self.rows, self.limit)
 
     @property

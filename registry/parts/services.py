@@ -69,7 +69,7 @@ class Parts(Generic[W]):
         work: W = unpack(bytes(self._split.work))
         return work
 
-    def finish(self, report: Callable[[float], None]) -> None:
+    def finish(self, report: Callable[[float], object]) -> None:
         """Returns when every part is done, by whomever. It raises what the work raises."""
         count = self._split.parts.count()
         while self.do_one() or self.do_one(wait=True):

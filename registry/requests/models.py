@@ -126,7 +126,9 @@ class Request(Recorded):
         verbose_name = _("request")
         verbose_name_plural = _("requests")
         indexes = [
-            models.Index(fields=["deadline"], condition=Q(status="pending"), name="request_soonest_first"),
+            models.Index(
+                fields=["deadline", "created_at", "row"], condition=Q(status="pending"), name="request_in_inbox_order"
+            ),
             models.Index(fields=["-created_at", "row"], name="request_newest_first"),
             models.Index(fields=["decided_at"], condition=Q(status__in=["failed", "refused"]), name="request_setbacks"),
             models.Index(fields=["amount"], condition=Q(status="pending"), name="request_pending_amount"),

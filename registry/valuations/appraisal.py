@@ -62,7 +62,7 @@ class Totals:
             issue_value=sum([each.issue_value for each in held], cls.issue_value),
             encumbered=sum([each.encumbered for each in charged], cls.encumbered),
             value=sum(values, cls.value),
-            encumbered_value=sum([each.encumbered_value or 0 for each in charged], cls.encumbered_value),
+            encumbered_value=sum(filter(None, [each.encumbered_value for each in charged]), cls.encumbered_value),
         )
 
     def __add__(self, other: "Totals") -> "Totals":

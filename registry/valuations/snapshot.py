@@ -177,8 +177,8 @@ class _State:
             Value(renamed, models.JSONField()), Cast("pk", text), function="jsonb_extract_path_text", output_field=text
         )
         name = Coalesce(former, "identifier", output_field=text) if renamed else F("identifier")
-        rows = self.assets.annotate(name=Collate(name, "C")).values_list("pk", "name", *_NAMES)
-        return bulk.lines_of(rows.order_by("name", "part", "pk") if in_order else rows)
+        rows = self.assets.annotate(called=Collate(name, "C")).values_list("pk", "called", *_NAMES)
+        return bulk.lines_of(rows.order_by("called", "part", "pk") if in_order else rows)
 
     def add(self, to: Slice, line: bytes) -> None:
         to.lines.append(line)
@@ -199,6 +199,5 @@ def _earlier(records: QuerySet[Any], names: Iterable[str], cutoff: datetime) -> 
     return dict(earlier)
 
 
-@cache
 def _fields(model: type[models.Model]) -> dict[str, Any]:
     return {each.attname: each for each in model._meta.concrete_fields}

@@ -1,10 +1,12 @@
 from datetime import datetime, time
 from decimal import Decimal
+from functools import cache
 from typing import Any
 from uuid import UUID
 
 from django import template
 from django.template.defaulttags import querystring
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext, ngettext
@@ -28,6 +30,8 @@ register.filter("holder_label", words.holder_label)
 register.filter("notional", words.notional)
 register.filter("particulars", words.particulars)
 register.filter("label", words.label)
+# For a route that every row of a list links to. Finding it afresh each time was a fifth of the inbox's time.
+register.filter("path", cache(lambda name: reverse(name)))
 
 
 @register.filter
