@@ -1,4 +1,4 @@
-from typing import Self
+from typing import ClassVar, Self
 
 from django.db import models
 from django.db.models import Q
@@ -41,7 +41,7 @@ class Run(Recorded):
     progress = models.PositiveSmallIntegerField(default=0, editable=False)
     attempts = models.PositiveSmallIntegerField(default=0, editable=False)
 
-    unjournaled = ("progress", "attempts")
+    unjournaled: ClassVar[tuple[str, ...]] = ("progress", "attempts")
 
     class Meta:
         abstract = True

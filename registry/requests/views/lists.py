@@ -77,6 +77,7 @@ class Inbox(RequestList):
     template_name = "requests/inbox.html"
     filters = AgentsFilters
     ordering = ("deadline", "created_at", "row")
+    is_by_portfolio = False
 
     def rows(self) -> RequestQuerySet:
         return super().rows().pending().select_related("assessment", "requested_by")
@@ -110,7 +111,7 @@ class Inbox(RequestList):
             "unpaid": Asset.objects.visible_to(self.user).unpaid().count(),
             "drafts": Import.objects.visible_to(self.user).filter(status=Import.Status.READY).order_by("uploaded_at"),
             "setbacks": (latest := setbacks.order_by("-decided_at")[:SETBACKS_SHOWN]),
-            "setback_count": len(latest) if len(latest) < SETBACKS_SHOWN else setbacks.count(),
+            "setback_count": len(latest) if len(latest) < SETBACKS_SHOWN else setbacks.count,
         }
 
 
