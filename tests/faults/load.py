@@ -8,7 +8,8 @@ from tests.running import eventually
 from tests.system.client import Client
 from tests.system.seeding import HELD, book_of
 
-ROWS = 500
+#: The second is large enough to be checked in parts.
+ROWS = (500, 5000, 500, 500)
 #: Of the assets held last month, those that the participant's own books lack.
 MISSING = 3
 
@@ -66,10 +67,11 @@ class Load(Client):
             self.promised.append(("asset", f"ASKED-{number}", "active"))
 
     def send_a_file(self, number):
-        if file := self._finished("import", self.upload(f"FILE-{number}", ROWS)):
-            assert file["accepted"] == ROWS
-            self.promised += [("asset", f"FILE-{number}-{row}", "active") for row in range(ROWS)]
-            self.promised.append(("rows", file["id"], str(ROWS)))
+        rows = ROWS[number % len(ROWS)]
+        if file := self._finished("import", self.upload(f"FILE-{number}", rows)):
+            assert file["accepted"] == rows
+            self.promised += [("asset", f"FILE-{number}-{row}", "active") for row in range(rows)]
+            self.promised.append(("rows", file["id"], str(rows)))
 
     def reconcile(self, number):
         if position := self._finished("position", self.for_last_month("positions/")):

@@ -62,7 +62,8 @@ def _kill_under_load(registry, load, kills, chance):
         def await_service():
             answered = len(load.promised)
             registry.await_workers()
-            eventually(lambda: len(load.promised) > answered)
+            eventually(lambda: len(load.promised) > answered or any(each.done() for each in programs))
+            # A program ends early only on an answer that it should never get.
             for each in programs:
                 assert not each.done(), each.result()
 
