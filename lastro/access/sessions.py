@@ -43,7 +43,9 @@ def begin(request: HttpRequest, user: User, destination: str, *, has_second_fact
 def candidate(request: HttpRequest) -> User | None:
     """Who is halfway in, unless time, a new password or a loss of access has ended that."""
     noted = request.session.get("candidate")
-    user = User.objects.filter(pk=noted["user"]).first() if noted and _now() < noted["until"] else None
+    if not noted or _now() >= noted["until"]:
+        return None
+    user = User.objects.filter(pk=noted["user"]).first()
     return user if user and user.has_access and user.get_session_auth_hash() == noted["hash"] else None
 
 

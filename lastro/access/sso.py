@@ -38,7 +38,7 @@ def _provider() -> tuple[Any, tuple[type[Exception], ...]]:
         client_kwargs={"scope": "openid email", "code_challenge_method": "S256", "default_timeout": 10},
     )
     # The last four are how a provider that is down, or that answers with something else, shows.
-    return client, (AuthlibBaseError, JoseError, OSError, ValueError, KeyError, RuntimeError)
+    return client, (Problem, AuthlibBaseError, JoseError, OSError, ValueError, KeyError, RuntimeError)
 
 
 def _failed(request: HttpRequest, error: Exception) -> HttpResponse:
@@ -74,7 +74,7 @@ def come_back(request: HttpRequest) -> HttpResponse:
         claims = answer["userinfo"] if answer["id_token"] else {}
         email = claims.get("email", "") if claims.get("email_verified") is True else ""
         user = identities.recognise(issuer=claims["iss"], subject=claims["sub"], verified_email=email)
-    except (*failures, Problem) as error:
+    except failures as error:
         return _failed(request, error)
     destination = request.session.pop("sso_destination", reverse("home"))
     # RFC 8176: the provider says that it asked for more than one factor.

@@ -1,6 +1,6 @@
 """The screens on which a manager keeps the institution's users."""
 
-from typing import Any
+from typing import Any, ClassVar
 from uuid import UUID
 
 from django import forms
@@ -51,7 +51,7 @@ def user_list(request: HttpRequest) -> HttpResponse:
 
 
 class ManagersForm(ServiceForm[F]):
-    roles: Any = (Role.AGENT, Role.PROVIDER, Role.OPERATOR)
+    roles: ClassVar[tuple[Role, ...]] = (Role.AGENT, Role.PROVIDER, Role.OPERATOR)
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         team.require_manager(self.user)

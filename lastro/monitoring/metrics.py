@@ -36,12 +36,16 @@ _FOLDER = "PROMETHEUS_MULTIPROC_DIR"
 def answers() -> Histogram:
     """First called before the web server forks, so that its processes share one scratch folder."""
     if _FOLDER not in os.environ:
-        folder, owner = tempfile.mkdtemp(prefix="lastro-metrics-"), os.getpid()
-        os.environ[_FOLDER] = folder
-        atexit.register(lambda: os.getpid() == owner and shutil.rmtree(folder, ignore_errors=True))
+        os.environ[_FOLDER] = tempfile.mkdtemp(prefix="lastro-metrics-")
+        atexit.register(_clear_away, os.environ[_FOLDER], os.getpid())
     values.ValueClass = values.MultiProcessValue()  # type: ignore[no-untyped-call]
     about, buckets = "Time taken to answer.", (0.025, 0.1, 0.25, 1, 2.5, 10)
     return Histogram("lastro_answer_seconds", about, ["method", "route", "status"], buckets=buckets, registry=None)
+
+
+def _clear_away(folder: str, owner: int) -> None:
+    if os.getpid() == owner:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _state() -> Iterator[tuple[str, str, float]]:

@@ -44,14 +44,12 @@ def end_links(user: User) -> None:
 
 
 def user_of_link(secret: str) -> User:
+    live = PasswordLink.objects.filter(expires_at__gt=timezone.now(), user__is_active=True)
     try:
-        link_id = PasswordLink.signer().unsign(secret)
-    except BadSignature:
-        link_id = None
-    user = User.objects.filter(password_links=link_id, password_links__expires_at__gt=timezone.now()).first()
-    if user is None or not user.is_active:
-        raise Conflict("link_expired", Phrase("This link has expired, or was already used. Ask for another."))
-    return user
+        return live.get(pk=PasswordLink.signer().unsign(secret)).user
+    except (BadSignature, PasswordLink.DoesNotExist):
+        message = Phrase("This link has expired, or was already used. Ask for another.")
+        raise Conflict("link_expired", message) from None
 
 
 @transaction.atomic
