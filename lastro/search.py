@@ -23,7 +23,7 @@ from registry.disputes.views import DisputeList
 from registry.documents import punctuated
 from registry.kit.http import user_of
 from registry.kit.lists import ListScreen
-from registry.kit.pages import COUNTED, count_up_to
+from registry.kit.pages import COUNTED, tally
 from registry.liens.views import LienList
 from registry.participants.models import Portfolio
 from registry.requests.views.lists import RequestList
@@ -124,7 +124,7 @@ def _portfolios(request: HttpRequest, query: str) -> Section:
 
 def search(request: HttpRequest) -> HttpResponse:
     query = request.GET.get("q", "").strip()
-    found = find(request, query, lambda rows: count_up_to(rows, COUNTED))
+    found = find(request, query, lambda rows: tally(rows, limit=COUNTED)["count"])
     return render(request, "search.html", {"query": query, "found": found, "counted": COUNTED})
 
 

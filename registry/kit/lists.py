@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
-from django.db.models import Count, F, Model, QuerySet, Sum
+from django.db.models import F, Model, QuerySet, Sum
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
@@ -12,7 +12,7 @@ from django.views import View
 from phrases import Phrase, Problem
 from registry.kit.filters import Filters
 from registry.kit.http import download, is_htmx, user_of
-from registry.kit.pages import Pages
+from registry.kit.pages import Pages, tally
 from registry.participants.models import Portfolio, Scoped, User
 from tabular.writing import XLSX_MAX_ROWS
 
@@ -54,16 +54,15 @@ class ListScreen(View):
         if self.export and "export" in request.GET:
             return self._download(rows, request.GET["export"])
         if "tally" in request.GET and is_htmx(request):
-            sums = rows.aggregate(count=Count("*"), **({"total": self.total} if self.total else {}))
-            return render(request, "kit/tally.html", {"sums": sums})
-        pages = Pages(rows, request.GET.get("page", ""))
+            return render(request, "kit/tally.html", {"sums": tally(rows, self.total)})
+        pages = Pages(rows, request.GET.get("page", ""), self.total)
         page = pages.get_page(pages.number)
         self.annotate(page)
         context = {
             "filters": filters.form,
             "is_filtered": filters.form.has_changed(),
             "page": page,
-            "total": rows.aggregate(total=self.total)["total"] if self.total and pages.is_counted else None,
+            "total": pages.total,
             "awaits_total": self.total and not pages.is_counted,
             "can_export": bool(self.export),
         }
