@@ -16,9 +16,6 @@ from registry.liens.models import Lien
 from registry.participants.models import Portfolio, Scoped, User
 from registry.requests.models import Request
 
-#: What they keep as an issue value is a notional, which is no debt, and may not be in reais.
-DERIVATIVES = ("NDF", "OPTION", "SWAP")
-
 
 @dataclass(frozen=True)
 class Viewpoint:
@@ -40,13 +37,13 @@ class Viewpoint:
         return self._assets(Intake.objects.all()).during(self.period, "registered_at", *bounds)
 
     def _assets(self, rows: Scoped[Any]) -> Source:
-        amount = Sum("issue_value", filter=~Q(kind__in=DERIVATIVES))
+        amount = Sum("issue_value")
         listing = Listing("assets:list", "assets/")
         return self._narrowed(Source(rows.visible_to(self.user), listing, Phrase("Assets"), amount))
 
     @property
     def liens(self) -> Source:
-        amount = Sum("amount", filter=~Q(asset__kind__in=DERIVATIVES))
+        amount = Sum("amount")
         source = Source(Lien.objects.visible_to(self.user), Listing("liens:list", "liens/"), Phrase("Liens"), amount)
         return self._narrowed(source, "asset__portfolio")
 

@@ -11,8 +11,6 @@ from django.utils import timezone
 from django_q.models import OrmQ, Task
 
 from lastro import jobs
-from registry.assets.filters import AssetFilters
-from registry.assets.models import Asset
 from registry.dashboard import chart, counters, health
 from registry.dashboard.boards import BOARDS
 from registry.dashboard.figures import Figure, Panel
@@ -21,6 +19,7 @@ from registry.dashboard.sources import Viewpoint
 from registry.imports import services as imports
 from registry.requests.services import decisions
 from registry.requests.services.deadlines import authorize_lapsed
+from tests.instruments.cases import NDF, register
 from tests.world import COMPANY, REDEEMABLE, RIVAL, api_of, book, browser_of, terms
 
 PERIOD = "since=2026-03-03&until=2026-03-06"
@@ -144,20 +143,17 @@ def test_each_viewer_sees_its_own_figures(busy):
     assert ["SECRET" in each for each in pages] == [False, True]
 
 
-def test_a_kind_that_is_only_stored_is_counted_and_a_notional_is_not_added(world, asset):
-    Asset.objects.filter(pk=world.asset(identifier="N-1").pk).update(kind="NDF", index="EUR", issue_value=10**6)
-    business = figures(api_of(world.agent), "business", "")
+def test_a_contract_is_counted_and_its_notional_is_not_added(world, asset):
+    register(world, NDF)
+    api = api_of(world.agent)
+    business = figures(api, "business", "")
     assert {key: (each["count"], each["amount"]) for key, each in business["kinds"].items()} == {
         "CDB": (1, "1000.00"),
         "NDF": (1, "0.00"),
     }
     assert (business["stock"]["active"]["count"], business["stock"]["registered"]["amount"]) == (2, "1000.00")
-    request = type("Request", (), {"user": world.agent})
-    asked = [
-        AssetFilters(each, Asset.objects.all(), request=request)
-        for each in ({"kind": "NDF", "index": "EUR"}, {"kind": "XYZ"})
-    ]
-    assert ([each.is_valid() for each in asked], asked[0].qs.count()) == ([True, False], 1)
+    assert list(business["indexes"]) == ["DI"]
+    assert [each["identifier"] for each in api.get(business["kinds"]["NDF"]["api_url"]).json()["results"]] == ["NDF-1"]
 
 
 def test_the_number_of_queries_is_fixed(busy):

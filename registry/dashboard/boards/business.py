@@ -5,11 +5,12 @@ from django.db.models import Case, Exists, OuterRef, Q, Value, When
 from django.utils import timezone
 
 from phrases import Phrase
+from pricing.derivatives import ContractKind
 from registry.assets import words
 from registry.assets.layout import Nature
 from registry.assets.models import Asset
 from registry.dashboard.figures import Panel, Source, Tally, headline, matching
-from registry.dashboard.sources import DERIVATIVES, Viewpoint
+from registry.dashboard.sources import Viewpoint
 from registry.liens.layout import Kind
 from registry.liens.models import Lien
 from registry.participants.models import Portfolio
@@ -39,7 +40,7 @@ def panels(view: Viewpoint) -> list[Panel]:
         liens.figure("liens", Phrase("Liens in force"), in_force),
         replace(unpaid, is_alarming=True),
     )
-    has_derivatives = any(each["kind"] in DERIVATIVES for each in stock)
+    has_derivatives = any(each["kind"] in tuple(ContractKind) for each in stock)
     note = Phrase("Amounts are issue values, without interest.")
     if has_derivatives:
         note = Phrase("Amounts are issue values, without interest. Derivatives are counted, but not their notionals.")

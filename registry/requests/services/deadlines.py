@@ -34,13 +34,13 @@ def authorize_lapsed() -> int:
     done = 0
     while oldest := due.order_by("created_at", "row").first():
         # Oldest first, so that of two requests for one asset the earlier wins.
-        together = {"portfolio": oldest.portfolio_id, "created_at": oldest.created_at}
+        together = {"portfolio": oldest.portfolio_id, "created_at": oldest.created_at, "deadline": oldest.deadline}
         try:
-            with transaction.atomic():
-                chunk = list(due.filter(**together).order_by("row").values_list("pk", flat=True)[:_CHUNK])
-                requests = execution.lock(due.filter(pk__in=chunk))
-                execution.carry_out(requests, by=None, now=now)
-            done += len(requests)
+            while chunk := list(due.filter(**together).order_by("row").values_list("pk", flat=True)[:_CHUNK]):
+                with transaction.atomic():
+                    requests = execution.lock(due.filter(pk__any=chunk))
+                    execution.carry_out(requests, by=None, now=now)
+                done += len(requests)
         except Exception:
             # One request that cannot be carried out must not hold up everyone's. The next run tries it again.
             logger.exception("Could not authorize request %s by lapse", oldest.pk)
