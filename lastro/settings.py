@@ -138,7 +138,7 @@ MIDDLEWARE = [
 ]
 
 ROOT_URLCONF = "lastro.urls"
-CSRF_FAILURE_VIEW = "lastro.views.stale_form"
+CSRF_FAILURE_VIEW = "lastro.failures.stale_form"
 WSGI_APPLICATION = "lastro.wsgi.application"
 
 TEMPLATES = [

@@ -8,7 +8,7 @@ import certificates.urls
 import reconciliation.urls
 import registry.admin
 import registry.urls
-from lastro import views
+from lastro import failures, views
 from lastro.access import urls as access
 from lastro.access.passwords import SignIn
 from lastro.audit.views import Audit, Journal
@@ -45,6 +45,7 @@ urlpatterns = [
     path("", include(reconciliation.urls)),
 ]
 
-handler403 = views.forbidden
-handler404 = views.not_found
-handler500 = views.server_error
+handler400 = failures.bad_request
+handler403 = failures.forbidden
+handler404 = failures.not_found
+handler500 = failures.server_error

@@ -99,6 +99,13 @@ def test_without_the_database_everybody_is_told_so(world, settings, tmp_path):
     assert browser.get("/assets/").status_code == 200
 
 
+def test_a_call_that_no_view_can_read_says_why(world, settings):
+    settings.DATA_UPLOAD_MAX_MEMORY_SIZE = 100
+    page = browser_of(world.agent).post("/imports/new/", {"rows": "1;" * 100})
+    assert (page.status_code, "send it as a file" in page.text) == (400, True)
+    assert Client().get("/api/v1/assets/", headers={"Host": "other.example"}).json()["code"] == "unknown_host"
+
+
 def test_metrics_need_their_token_and_show_a_missed_deadline(world, settings, clock):
     assert Client().get("/metrics", headers={"Authorization": "Bearer "}).status_code == 404
     settings.METRICS_TOKEN = "scraper"
