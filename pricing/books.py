@@ -11,6 +11,7 @@ from datetime import date
 from decimal import Context, Decimal, localcontext
 from functools import cache, lru_cache
 from itertools import islice, repeat
+from operator import mul
 from typing import Any, NamedTuple
 
 from phrases import Problem
@@ -95,12 +96,15 @@ class Book:
         """As `prices`, one at a time: neither the assets nor their prices need all be held."""
         remaining = iter(assets)
         while batch := list(islice(remaining, _BATCH)):
-            for terms, price in zip(batch, _prices(self.figures(Columns.of(batch), on)), strict=True):
-                yield price or self._outcome(terms, on)
+            figures = self.figures(Columns.of(batch), on)
+            for terms, price, is_settled in zip(batch, _prices(figures), figures.settled.tolist(), strict=True):
+                yield price if is_settled else self._outcome(terms, on)
 
     def plain_prices(self, values: Mapping[str, Sequence[Any]], on: date) -> list[Price | None]:
         """For rows with no further terms, given as `Columns.pack` takes them. None leaves a row to `price`."""
-        return list(_prices(self.figures(Columns.pack(values), on)))
+        figures = self.figures(Columns.pack(values), on)
+        pairs = zip(_prices(figures), figures.settled.tolist(), strict=True)
+        return [price if is_settled else None for price, is_settled in pairs]
 
     def figures(self, columns: Columns, on: date) -> Figures:
         """The prices that arrays alone can settle, as whole numbers."""
@@ -179,9 +183,9 @@ class Book:
         return _Products(self._days(index)[1], lambda annual: daily_factor(annual, percentage, methodology.rules)[1])
 
 
-def _prices(figures: Figures) -> Iterator[Price | None]:
-    unit_prices = map(WORKING_PRECISION.multiply, figures.unit_price.tolist(), repeat(Decimal("1e-8")))
-    values = map(WORKING_PRECISION.multiply, figures.value.tolist(), repeat(Decimal("1e-2")))
+def _prices(figures: Figures) -> Iterator[Price]:
+    with localcontext(WORKING_PRECISION):
+        unit_prices = list(map(mul, repeat(Decimal("1e-8")), figures.unit_price.tolist()))
+        values = list(map(mul, repeat(Decimal("1e-2")), figures.value.tolist()))
     # `Price(...)` would run a Python function for each row.
-    prices = map(tuple.__new__, repeat(Price), zip(unit_prices, values, strict=True))
-    return (price if is_settled else None for price, is_settled in zip(prices, figures.settled.tolist(), strict=True))
+    return map(tuple.__new__, repeat(Price), zip(unit_prices, values, strict=True))

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from functools import cache
 from itertools import count, product, repeat
-from operator import attrgetter
+from operator import attrgetter, mul
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -96,7 +96,8 @@ def _groups(*codes: str) -> list[int]:
 
 
 def _scaled(figures: Sequence[Decimal], places: int) -> Integers:
-    scaled = list(map(WORKING_PRECISION.multiply, figures, repeat(Decimal(10**places))))
+    with localcontext(WORKING_PRECISION):
+        scaled = list(map(mul, figures, repeat(Decimal(10**places))))
     whole = list(map(int, scaled))
     if whole != scaled:
         whole = [each if each == exact else _UNFIT for each, exact in zip(whole, scaled, strict=True)]

@@ -134,6 +134,13 @@ def test_this_machines_floats_stay_within_half_of_each_bound(methodology):
                 assert abs(numerator / exact / denominator - 1) < float(np.broadcast_to(above, 60)[row]) / 2
 
 
+def test_the_callers_decimal_context_changes_no_digit():
+    assets = [terms(**FLOATING, face_value=Decimal("987654.32"), percentage=Decimal("107.25"), rate=Decimal("1.2345"))]
+    with localcontext(prec=3):
+        found = outcomes(Book(MARKET), assets, ON)
+    assert found == [outcome(value, assets[0], ON, MARKET)]
+
+
 def test_a_gap_or_a_negative_rate_stops_only_the_assets_that_span_it():
     rates = dict(MARKET["DI"].rates) | {date(2025, 1, 6): Decimal("-0.5")}
     del rates[date(2024, 12, 2)]
