@@ -4,21 +4,48 @@ import io
 from collections.abc import Iterator
 
 import xlrd
+from xlrd.compdoc import CompDoc, CompDocError
 from xlrd.sheet import Cell as Stored
 from xlrd.sheet import Sheet
 
+from tabular import limits
 from tabular.cells import Cell, text_cell
 from tabular.workbooks import values
 
+#: Two full sheets.
+_MAX_CELLS = 2 * 65_536 * 256
+
 
 def sheets(content: bytes) -> Iterator[tuple[str, Iterator[list[Cell]]]]:
-    book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+    _require_chains_to_end(content)
+    book = xlrd.open_workbook(
+        file_contents=content, formatting_info=True, ragged_rows=True, on_demand=True, logfile=io.StringIO()
+    )
     codes = {key: each.format_str for key, each in book.format_map.items()}
     styles = [
         values.style_of(each.format_key, codes.get(each.format_key), from_1904=bool(book.datemode))
         for each in book.xf_list
     ]
-    return ((sheet.name, _rows(sheet, styles)) for sheet in book.sheets() if not sheet.visibility)
+    cells = 0
+    for sheet in map(book.sheet_by_index, range(book.nsheets)):
+        if (cells := cells + sheet.nrows * sheet.ncols) > _MAX_CELLS:
+            raise limits.too_large_unpacked()
+        if not sheet.visibility:
+            yield sheet.name, _rows(sheet, styles)
+
+
+def _require_chains_to_end(content: bytes) -> None:
+    """A small file is stored as a chain of short sectors. If it loops, xlrd follows it until memory runs out."""
+    document = CompDoc(content, logfile=io.StringIO())
+    short_below, seen = int.from_bytes(content[56:60], "little", signed=True), set()
+    for stream in document.dirlist:
+        if stream.name.lower() in ("workbook", "book") and stream.tot_size < short_below:
+            sector = stream.first_SID
+            while sector >= 0:
+                if sector in seen:
+                    raise CompDocError("A chain of sectors loops.")
+                seen.add(sector)
+                sector = document.SSAT[sector]
 
 
 def _rows(sheet: Sheet, styles: list[values.Style]) -> Iterator[list[Cell]]:

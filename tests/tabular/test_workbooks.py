@@ -79,3 +79,11 @@ def test_a_small_workbook_cannot_ask_for_a_large_amount_of_work():
     assert "1,000 columns" in refusal(
         edited(saved("ods"), b'<table:table-cell table:style-name="ce3" office:value-type="date"', wide)
     )
+
+
+def test_an_xls_whose_sectors_run_in_a_circle_is_refused():
+    content = bytearray(saved("xls"))
+    table = 512 * (1 + int.from_bytes(content[60:64], "little"))
+    assert content[table : table + 8] == bytes([1, 0, 0, 0, 2, 0, 0, 0])
+    content[table + 4] = 0
+    assert "damaged" in refusal(bytes(content))
