@@ -3,9 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 from datetime import datetime
-from ipaddress import ip_address, ip_network
 
-from django.conf import settings
 from django.core.files import File
 from django.db import transaction
 from django.db.models import F
@@ -18,6 +16,7 @@ from certificates.statement import state_of
 from phrases import Phrase
 from registry.attachments.services import MAX_MEGABYTES, content_of, too_large
 from registry.errors import NotFound, TooManyCalls
+from registry.kit.http import address_of
 from registry.requests.models import Request
 
 CALLS_A_MINUTE = 30
@@ -61,7 +60,7 @@ def admit(request: HttpRequest) -> None:
     """Count the call, right address or wrong, before its body is read."""
     minute = timezone.now().replace(second=0, microsecond=0)
     # Keyed, so that the table holds nobody's address.
-    key = salted_hmac("visits", f"{_caller(request)} {minute}", algorithm="sha256").hexdigest()
+    key = salted_hmac("visits", f"{address_of(request)} {minute}", algorithm="sha256").hexdigest()
     Visits.objects.filter(minute__lt=minute).delete()
     with transaction.atomic():
         Visits.objects.bulk_create([Visits(key=key, minute=minute)], ignore_conflicts=True)
@@ -71,15 +70,3 @@ def admit(request: HttpRequest) -> None:
     length = request.headers.get("Content-Length", "")
     if length.isdecimal() and int(length) > (MAX_MEGABYTES + 1) * 2**20:
         raise too_large()
-
-
-def _caller(request: HttpRequest) -> str:
-    # Each proxy of ours appends one address. Whatever stands before those is the caller's own say.
-    hops = [*request.headers.get("X-Forwarded-For", "").split(","), request.META.get("REMOTE_ADDR", "")]
-    text = hops[-min(settings.PROXIES + 1, len(hops))].strip()
-    try:
-        address = ip_address(text)
-    except ValueError:
-        return text
-    # One subscriber has a whole /64.
-    return str(ip_network((address, 64), strict=False) if address.version == 6 else address)

@@ -21,7 +21,7 @@ _UNITS = {
     **dict.fromkeys(("du", "bd", "dia útil", "dias úteis", "dias uteis", "business days"), Every(1, "DU")),
 }
 _ANSWERS = {
-    **dict.fromkeys(("s", "sim", "y", "yes", "true"), True),
+    **dict.fromkeys(("s", "sim", "y", "yes", "true", "on"), True),
     **dict.fromkeys(("n", "nao", "no", "false"), False),
 }
 

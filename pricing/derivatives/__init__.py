@@ -1,9 +1,10 @@
 """NDFs, flexible options and swaps, by chapters 2 to 4 of CSD BR's formula book. See docs/derivatives.md."""
 
+from pricing.cells import Flag
 from pricing.derivatives.charts import LegValues, Payoff, leg_history, payoff
 from pricing.derivatives.codes import ContractKind, EventKind, Occasion
 from pricing.derivatives.contracts import Contract, Fixing, Ndf, OnUnderlying, Option, Termination
-from pricing.derivatives.description import Flag, Rows, Term, When
+from pricing.derivatives.description import Rows, Term, When
 from pricing.derivatives.projection import projectable, projected
 from pricing.derivatives.quotes import CorporateEvent, with_events, with_fixings
 from pricing.derivatives.reading import (

@@ -11,7 +11,7 @@ from phrases import Phrase
 from phrases.formats import plain
 from pricing.calendars import FIRST_DAY, LAST_DAY
 from pricing.derivatives.codes import Choice
-from tabular.cells import Cell, Notation, as_text, fold, quoted
+from tabular.cells import Cell, Notation, as_text, quoted
 from tabular.dates import Day
 from tabular.errors import BadCell
 from tabular.fields import REQUIRED, CellType, Code, Field, read_fields
@@ -21,15 +21,6 @@ Faults: TypeAlias = Iterator[tuple[str, Phrase]]
 
 MAX_ROWS = 1200
 TICKER = "[A-Za-z0-9][A-Za-z0-9._-]{0,29}"
-
-
-@dataclass(frozen=True)
-class Flag:
-    def read(self, cell: Cell, notation: Notation) -> bool:
-        word = fold(as_text(cell))
-        if word not in {"s", "sim", "yes", "true", "on", "n", "nao", "no", "false"}:
-            raise BadCell(Phrase("“%(text)s” is not one of: %(options)s.", text=quoted(cell), options="S, N"))
-        return not word.startswith(("n", "f"))
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from phrases import Phrase
+from pricing.cells import Flag
 from pricing.derivatives.codes import Adjustment, Average, Category, ContractKind, Right, Side, Source
-from pricing.derivatives.description import Date, Flag, NotNegative, Rows, Term, Ticker, When, Whole, filled, term
+from pricing.derivatives.description import Date, NotNegative, Rows, Term, Ticker, When, Whole, filled, term
 from pricing.terms import MAX_ISSUE_VALUE
 from tabular.fields import Code
 from tabular.numbers import Number, Positive

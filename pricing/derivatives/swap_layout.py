@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from phrases import Phrase
+from pricing.cells import Flag
 from pricing.derivatives import layout
 from pricing.derivatives.codes import (
     CURRENCIES,
@@ -19,7 +20,7 @@ from pricing.derivatives.codes import (
     Projection,
     Tenor,
 )
-from pricing.derivatives.description import Date, Flag, NotNegative, Rows, Ticker, When, Whole, filled, term
+from pricing.derivatives.description import Date, NotNegative, Rows, Ticker, When, Whole, filled, term
 from pricing.derivatives.layout import DATE, FOREIGN, PERCENTAGE, QUOTE, RATE, only
 from tabular.fields import Code
 

@@ -1,6 +1,7 @@
 from dataclasses import replace
 from typing import Any
 
+from drf_spectacular.extensions import OpenApiSerializerExtension
 from rest_framework import serializers
 
 from pricing.derivatives import ContractKind
@@ -49,6 +50,17 @@ class AssetSerializer(TermsSerializer, StandingSerializer):
 
     def to_representation(self, asset: Asset) -> dict[str, Any]:
         return dict(StandingSerializer(asset).data) | asset.registration.to_json()
+
+
+class AssetSchema(OpenApiSerializerExtension):  # type: ignore[no-untyped-call]
+    target_class = AssetSerializer
+
+    def map_serializer(self, auto_schema: Any, direction: Any) -> dict[str, Any]:
+        standing, *terms = (
+            auto_schema.resolve_serializer(each, direction).ref
+            for each in (StandingSerializer, TermsSerializer, *CONTRACT_TERMS.values())
+        )
+        return {"allOf": [standing, {"anyOf": terms}]}
 
 
 class Assets(Resource):

@@ -1,7 +1,7 @@
 """Terms that are still being typed: what they say so far, or what stands in their way."""
 
+import datetime
 from contextlib import suppress
-from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -19,8 +19,8 @@ DATES_SHOWN = 120
 
 
 class Line(NamedTuple):
-    date: date
-    paid_on: date
+    date: datetime.date
+    paid_on: datetime.date
     what: str
     #: Of the principal, in percent, where a table gives it.
     share: Decimal | None = None
@@ -48,7 +48,7 @@ class Draft:
 
 def _schedule(terms: Terms | Contract) -> list[Line]:
     if isinstance(terms, Contract):
-        flows = derivatives.cash_flows(terms, date.min, {})
+        flows = derivatives.cash_flows(terms, datetime.date.min, {})
         return [Line(each.date, each.paid_on, str(each.occasion.label)) for each in flows]
     return [
         Line(due.date, due.paid_on, due.label, due.instalment.percentage if due.instalment else None)

@@ -34,6 +34,8 @@ def _column(name: str) -> Callable[[Any], object]:
 
 
 #: For anything that has a `registration`.
-TERMS_COLUMNS = {each.heading: _column(name) for name, each in FIELDS.items()}
+TERMS_COLUMNS: dict[Any, Any] = {each.heading: _column(name) for name, each in FIELDS.items()}
 #: These go after a list's own columns.
-FURTHER_COLUMNS = {each.heading: _column(name) for name, each in ROW_FIELDS.items() if name not in FIELDS}
+FURTHER_COLUMNS: dict[Any, Any] = {
+    each.heading: _column(name) for name, each in ROW_FIELDS.items() if name not in FIELDS
+}

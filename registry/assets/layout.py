@@ -229,8 +229,8 @@ class Registration:
     def from_json(cls, stored: Record) -> Self:
         """Of what `to_json` wrote. Like `from_columns`, it checks nothing again."""
         if isinstance(_CODES["kind"][stored["kind"]], ContractKind):
-            own = {name: stored[name] for name in _OF_A_CONTRACT} | {"holder_nature": Nature(stored["holder_nature"])}
-            return cls(**own, terms=derivatives.read_contract(stored))
+            own = {name: stored[name] for name in _OF_A_CONTRACT if name != "holder_nature"}
+            return cls(**own, holder_nature=Nature(stored["holder_nature"]), terms=derivatives.read_contract(stored))
         row = {**stored, PACKED.name: stored if len(stored) > len(FIELDS) else None}
         row |= {name: stored[name] and date.fromisoformat(stored[name]) for name in _DATES}
         row |= {name: Decimal(stored[name]) for name in _DECIMALS}

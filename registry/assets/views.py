@@ -32,7 +32,8 @@ class AssetList(ListScreen):
     total = Sum("issue_value", filter=Q(status=Asset.Status.ACTIVE))
     is_by_portfolio = True
     export_name = _("assets")
-    export = TERMS_COLUMNS | {
+    export = {
+        **TERMS_COLUMNS,
         _("Portfolio"): lambda asset: asset.portfolio.name,
         _("Status"): lambda asset: asset.get_status_display(),
         _("Encumbered"): lambda asset: asset.encumbered,

@@ -87,7 +87,7 @@ class TermsForm(forms.Form):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.typed = nested(self.data if self.is_bound else _OPENING | self.initial)
+        self.typed = nested(self.data if self.is_bound else {**_OPENING, **self.initial})
         self.prepare()
         self.record: dict[str, Any] = {}
         self.sections: dict[str, Section] = {}
@@ -108,7 +108,7 @@ class TermsForm(forms.Form):
         if self.is_bound:
             self.data = {name: self.data[name] for name in self.data} | self._answers
         else:
-            self.initial = self.initial | self._answers
+            self.initial = {**self.initial, **self._answers}
 
     def prepare(self) -> None:
         """Runs before the questions are chosen, and may change `methodology` and `typed`."""
@@ -156,7 +156,7 @@ class TermsForm(forms.Form):
             return forms.Select(
                 choices=[*kinds, (_("Derivatives"), [(each, str(each.label)) for each in ContractKind])]
             )
-        if isinstance(asked.field.type, cells.Flag | derivatives.Flag):
+        if isinstance(asked.field.type, cells.Flag):
             return forms.Select(choices=[("", _("No")), ("S", _("Yes"))])
         if not asked.choices:
             return widget_for(asked.field, None)

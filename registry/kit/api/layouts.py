@@ -6,7 +6,7 @@ from typing import Any
 from rest_framework import serializers
 
 from phrases.formats import plain
-from pricing import cells, derivatives
+from pricing import cells
 from registry.words import columns_in
 from tabular.dates import Day
 from tabular.fields import Code, Field
@@ -27,7 +27,7 @@ def _described(field: Field, *, required: bool) -> Any:
     if columns := columns_in(field):
         return serializers.ListField(child=_row(field.name, columns)(), **options)
     match field.type:
-        case cells.Flag() | derivatives.Flag():
+        case cells.Flag():
             return serializers.BooleanField(**options)
         case Code(codes):
             return serializers.ChoiceField(getattr(codes, "choices", None) or [each.value for each in codes], **options)

@@ -39,7 +39,7 @@ class Ask(ServiceForm[LayoutForm]):
     """About the assets in `?asset=`, or the liens in `?lien=`."""
 
     template_name = "requests/ask.html"
-    form_class = LayoutForm
+    form_class: type[LayoutForm] = LayoutForm
     roles: ClassVar[tuple[Role, ...]] = (Role.AGENT, Role.PROVIDER)
 
     kind: ClassVar[Type]
