@@ -56,7 +56,8 @@ def fuzz(demo, role, folder):
     return subprocess.run(command, cwd=folder, env=ENVIRONMENT | {"no_proxy": "*"}, capture_output=True, text=True)
 
 
-@pytest.mark.parametrize("role", ["agent", "operator", "desk"])
+# The operator comes last, since it may close the registry or suspend the others.
+@pytest.mark.parametrize("role", ["agent", "desk", "operator"])
 def test_bad_input_is_never_a_server_error(demo, role, tmp_path):
     result = fuzz(demo, role, tmp_path)
     assert result.returncode == 0, result.stdout + result.stderr
