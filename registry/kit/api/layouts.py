@@ -7,6 +7,7 @@ from rest_framework import serializers
 
 from phrases.formats import plain
 from pricing import cells
+from pricing.derivatives.description import Whole
 from registry.words import columns_in
 from tabular.dates import Day
 from tabular.fields import Code, Field
@@ -33,7 +34,7 @@ def _described(field: Field, *, required: bool) -> Any:
             return serializers.ChoiceField(getattr(codes, "choices", None) or [each.value for each in codes], **options)
         case Day():
             return serializers.DateField(**options)
-        case Number(places=0):
+        case Number(places=0) | Whole(unit=""):
             return serializers.IntegerField(**options)
         case Number(places, limit):
             return serializers.DecimalField(len(str(limit - 1)) + places, places, **options)
