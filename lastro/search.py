@@ -92,7 +92,7 @@ def find(request: HttpRequest, query: str, count: Callable[[QuerySet[Any]], int]
 def _records(request: HttpRequest, query: str, count: Callable[[QuerySet[Any]], int]) -> Iterator[Section]:
     for source in SOURCES:
         screen, detail = source.screen(), f"{source.route.partition(':')[0]}:detail"
-        filters = screen.filters({"q": query}, screen.rows().visible_to(user_of(request)), request=request)
+        filters = screen.filters({"q": query}, screen.rows_for(user_of(request)), request=request)
         rows = filters.qs.order_by(*screen.ordering) if filters.is_valid() else filters.queryset.none()
         hits = [
             Hit(each.pk, str(each), source.about(each), _status(each), reverse(detail, args=[each.pk]))

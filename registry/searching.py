@@ -7,6 +7,7 @@ whole pieces that the word would then cover, and only those are read.
 
 from functools import reduce
 from operator import or_
+from uuid import UUID
 
 from django.contrib.postgres.fields import ArrayField
 from django.contrib.postgres.indexes import GinIndex
@@ -19,6 +20,8 @@ from tabular.cells import fold
 _PIECE = 3
 #: A shorter word may cover no whole piece, and is looked for row by row.
 SHORTEST_INDEXED = 2 * _PIECE - 1
+#: A word that more rows have is met soon enough by reading them in the list's order.
+FEW = 1000
 
 _PIECES = Func("search_text", function="pieces_of", output_field=ArrayField(TextField()))
 
@@ -29,9 +32,19 @@ def search_index(name: str) -> GinIndex:
 
 def containing(model: type[Model], word: str) -> Q:
     """Whatever its case, accents and punctuation."""
+    ids = few_containing(model, word)
+    return Q(search_text__contains=fold(word)) if ids is None else Q(pk__any=ids)
+
+
+def few_containing(model: type[Model], word: str) -> list[UUID] | None:
+    """The ids of all the rows that have it, whoever may see them. None if they are many, or no index can tell.
+
+    This is a query of its own. Inside a list's, the planner might cut every row into pieces instead of using the index.
+    """
     word = fold(word)
-    found = Q(search_text__contains=word)
     if len(word) < SHORTEST_INDEXED or not any(isinstance(each, GinIndex) for each in model._meta.indexes):
-        return found
+        return None
     cuts = ([word[at : at + _PIECE] for at in range(first, len(word) - _PIECE + 1, _PIECE)] for first in range(_PIECE))
-    return found & reduce(or_, (Q(DataContains(_PIECES, Cast(Value(each), _PIECES.output_field))) for each in cuts))
+    covered = reduce(or_, (Q(DataContains(_PIECES, Cast(Value(each), _PIECES.output_field))) for each in cuts))
+    ids = list(model._base_manager.filter(covered, search_text__contains=word).values_list("pk", flat=True)[: FEW + 1])
+    return ids if len(ids) <= FEW else None

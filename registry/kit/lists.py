@@ -48,7 +48,7 @@ class ListScreen(View):
         return user_of(self.request)
 
     def get(self, request: HttpRequest, **route: Any) -> HttpResponseBase:
-        filters = self.filters(request.GET, self._visible(), request=request)
+        filters = self.filters(request.GET, self.rows_for(self.user), request=request)
         # A filter that cannot be read shows its error and no rows, never the unfiltered list.
         rows = self._sorted(filters.qs if filters.is_valid() else filters.queryset.none())
         if self.export and "export" in request.GET:
@@ -68,12 +68,12 @@ class ListScreen(View):
         }
         return render(request, self.template_name, context | self.context())
 
-    def _visible(self) -> Scoped[Any]:
-        rows = self.rows().visible_to(self.user)
-        if not self.is_by_portfolio or self.user.works_for_operator:
+    def rows_for(self, user: User) -> Scoped[Any]:
+        rows = self.rows().visible_to(user)
+        if not self.is_by_portfolio or user.works_for_operator:
             return rows
         # Unless it is told which they are, the planner takes each for an average one, and reads a small one's last.
-        return rows.filter(portfolio__in=list(Portfolio.objects.visible_to(self.user).values_list("pk", flat=True)))
+        return rows.filter(portfolio__in=list(Portfolio.objects.visible_to(user).values_list("pk", flat=True)))
 
     def _sorted(self, rows: QuerySet[Model]) -> QuerySet[Model]:
         asked = self.request.GET.get("sort", "")

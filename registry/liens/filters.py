@@ -14,10 +14,8 @@ from registry.kit.occasional import Occasional
 from registry.liens.layout import Kind
 from registry.liens.models import Lien, Petition
 from registry.participants.models import Function, Portfolio
-from registry.searching import SHORTEST_INDEXED, containing
+from registry.searching import few_containing
 from tabular.cells import fold
-
-_FEW = 1000
 
 
 class LienFilters(Occasional, Filters):
@@ -52,9 +50,8 @@ class LienFilters(Occasional, Filters):
             own = Q(search_text__contains=fold(word))
             rows = rows.filter(own | of_asset)
             # No more than that says, but it spares reading the asset of every lien.
-            assets = Asset.objects.filter(containing(Asset, word)).values_list("pk", flat=True)[:_FEW]
-            if len(word) >= SHORTEST_INDEXED and len(assets) < _FEW:
-                rows = rows.filter(own | Q(asset__in=list(assets)))
+            if (assets := few_containing(Asset, word)) is not None:
+                rows = rows.filter(own | Q(asset__in=assets))
         return rows
 
     def on_side(self, rows: QuerySet[Any], name: str, side: str) -> QuerySet[Any]:

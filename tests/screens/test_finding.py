@@ -1,12 +1,14 @@
 import pytest
 from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from certificates import issuing
+from registry import searching
 from registry.assets.models import Asset
 from registry.participants.models import Function, Role
 from registry.searching import containing
 from tests.reconciliation.conftest import position
-from tests.world import COMPANY, api_of, browser_of
+from tests.world import COMPANY, PERSON, api_of, browser_of
 
 
 def sections(user, query):
@@ -43,7 +45,7 @@ def test_a_creditor_finds_only_its_lien_and_a_stranger_nothing(world, asset):
     )
 
 
-def test_any_stretch_of_a_word_is_found_and_the_index_can_serve_it(world):
+def test_any_stretch_of_a_word_is_found_and_the_index_can_serve_it(world, monkeypatch):
     identifier = "AÇÃO-0123456789X"
     asset = world.asset(identifier=identifier)
     world.asset(identifier="345-012-678")
@@ -52,7 +54,16 @@ def test_any_stretch_of_a_word_is_found_and_the_index_can_serve_it(world):
         cursor.execute("SET LOCAL enable_seqscan = off")
     for each in stretches:
         assert list(Asset.objects.filter(containing(Asset, each))) == [asset], each
-    assert "asset_search" in Asset.objects.filter(containing(Asset, "23456")).explain()
+    with CaptureQueriesContext(connection) as captured:
+        containing(Asset, "23456")
+    with connection.cursor() as cursor:
+        cursor.execute(f"EXPLAIN {captured[0]['sql']}")
+        assert "asset_search" in str(cursor.fetchall())
+    monkeypatch.setattr(searching, "FEW", 1)
+    assert (searching.few_containing(Asset, PERSON), Asset.objects.filter(containing(Asset, PERSON)).count()) == (
+        None,
+        2,
+    )
 
 
 def actions(user, **query):
