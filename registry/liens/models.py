@@ -127,6 +127,7 @@ class Lien(Recorded):
     class Meta:
         verbose_name = _("lien")
         verbose_name_plural = _("liens")
+        indexes = [models.Index(fields=["-constituted_at"], name="lien_newest_first")]
         constraints = [
             models.UniqueConstraint(fields=["asset", "number"], name="one_lien_per_number"),
             models.CheckConstraint(condition=Q(amount__gt=0), name="lien_covers_something"),
