@@ -135,7 +135,9 @@ def read(
         else:
             found, faults = read_fields([each], record, notation)
             values |= found
-        errors |= {name: fault for name, fault in faults.items() if fault is not REQUIRED}
+            # Whether it is required is known only once its neighbours are read.
+            faults = {name: fault for name, fault in faults.items() if fault is not REQUIRED}
+        errors |= faults
     for each in terms:
         unsettled = each.name in errors or any(condition.field in errors for condition in each.when)
         if each.required and each.name not in values and not unsettled and each.applies(values):

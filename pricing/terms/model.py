@@ -130,6 +130,13 @@ class Terms:
         """The asset on each of its curves, its own first."""
         return [self.on_curve(), *map(self.on_curve, self.curves)] if self.curves else [self]
 
+    def yielding(self, **agreed: Any) -> Self:
+        """At this `percentage`, `rate` or both from start to end: no step changes them, and no other curve competes."""
+        cleared = (replace(each, **dict.fromkeys(agreed)) for each in self.steps)
+        steps = tuple(each for each in cleared if each.percentage is not None or each.rate is not None)
+        step_model = self.step_model if steps else StepModel.PER_PERIOD
+        return replace(self.on_curve(), steps=steps, step_model=step_model, **agreed)
+
     def portion(self, amount: Decimal) -> Self:
         """The same terms for that much of the issue value: in the same units if it is a whole number of them."""
         units, rest = divmod(amount, self.face_value)

@@ -57,8 +57,9 @@ def objections(
     issuers, barred = Lists.of(portfolio.agent)
     taken = _active_identities(registrations)
     if instead_of:
-        barred.discard(root(instead_of.holder_document))
         taken.discard(instead_of.identity)
+        if bars_holders(instead_of):
+            barred.discard(root(instead_of.holder_document))
     today = timezone.localdate()
 
     def objection(each: Registration) -> Problem | None:

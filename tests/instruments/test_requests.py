@@ -7,7 +7,7 @@ from registry.assets.models import Asset
 from registry.journal.verification import verify
 from registry.requests.services.changes import holdings
 from tests.instruments.cases import CASES, CCB, LF, NDF, STEPPED, SWAP, register
-from tests.world import BANK, COMPANY, OTHER_PERSON, RIVAL, api_of, browser_of, fresh, refused
+from tests.world import BANK, COMPANY, OTHER_PERSON, REDEEMABLE, RIVAL, api_of, browser_of, fresh, refused
 
 
 def test_every_shape_is_requested_authorized_and_read_back_by_api(world):
@@ -104,3 +104,38 @@ def test_what_needs_an_issue_value_is_refused_for_a_contract(world, asset):
 
     world.update(swap, "correction", holder_document=OTHER_PERSON, notional="5000")
     assert (fresh(swap).holder_nature, fresh(swap).face_value, len(fresh(swap).terms.legs)) == ("PF", 5000, 2)
+
+
+def test_an_agreed_yield_holds_over_every_step_and_curve(world):
+    world.load_rates()
+    agreed = REDEEMABLE | {"early_redemption_yield": "Acordada"}
+
+    def gross(identifier, **further):
+        asset = world.asset(identifier=identifier, **agreed, **further)
+        return world.update(asset, "early_redemption", date="2026-02-27", percentage="80").command.settlement.gross
+
+    step = {"start": "2026-01-20", "percentage": "150"}
+    assert {
+        gross("PLAIN"),
+        gross("STEPPED", steps=[step]),
+        gross("FROM-ISSUE", steps=[step], step_model="FROM_ISSUE"),
+        gross("CURVES", curves=[{"index": "PRE", "rate": "30", "day_count": "252E"}]),
+    } == {Decimal("1016.55")}
+    # What was not agreed stays as contracted.
+    assert gross("SPREAD", percentage="100", steps=[{"start": "2026-01-20", "rate": "2"}]) > Decimal("1016.55")
+
+
+def test_a_correction_of_the_kind_cannot_give_a_bank_a_cdb(world):
+    bill = register(world, LF).asset
+    with refused("holder_not_eligible", "holder_document"):
+        world.update(bill, "correction", kind="CDB")
+
+
+def test_a_blank_that_a_table_requires_is_named(world):
+    for case, name, rows, fault in (
+        (SWAP, "legs", [{"index": "DI"}, {"rate": "12"}], "legs.1.index"),
+        (NDF, "terminations", [{"forward": "5", "discount_rate": "1"}], "terminations.0.date"),
+        (NDF, "fixings", [{"underlying": "USD", "date": "2026-02-02"}], "fixings.0.value"),
+    ):
+        with refused("invalid", fault):
+            register(world, case, **{name: rows})

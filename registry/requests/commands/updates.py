@@ -213,7 +213,8 @@ class EarlyRedemption(Payout):
 
     def _terms(self) -> Terms:
         agreed = {name: self.values[name] for name in ("percentage", "rate") if name in self.values}
-        return replace(self.basis.registration.debt.portion(self.amount), **agreed)
+        redeemed = self.basis.registration.debt.portion(self.amount)
+        return redeemed.yielding(**agreed) if agreed else redeemed
 
     def apply(self, target: Target, act: Act) -> None:
         updates.redeem_early(target.asset, self.amount, self.values["date"], act)
