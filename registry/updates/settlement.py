@@ -31,14 +31,23 @@ def settlement(terms: Terms, on: date, agreed_gross: Decimal | None = None) -> S
     principal, gross, simulated = trunc2(terms.issue_value), agreed_gross, False
     if gross is None:
         try:
-            valuation = pricing.value(terms, on, current_market())
+            gross, simulated = _owed(terms, on)
         except Problem as problem:
             return Settlement(principal, problem=problem)
-        gross, simulated = valuation.value, valuation.simulated
     # Once anything has been paid along the way, the yield is no longer the gross amount less the principal.
     is_taxed = terms.kind.group in _WITHHELD_FROM and terms.payment in (Payment.FINAL, Payment.SIMPLIFIED)
     taxes = withheld(principal, gross, terms.issue_date, on) if is_taxed else None
     return Settlement(principal, gross, taxes, simulated)
+
+
+def _owed(terms: Terms, on: date) -> tuple[Decimal, bool]:
+    """The amount, and whether it is simulated."""
+    market = current_market()
+    valuation = pricing.value(terms, on, market)
+    # An event truncates its interest and its principal apart, so the last can pay a centavo off the value.
+    if on == terms.maturity_date and (last := pricing.events(terms, market, since=on)[-1].position):
+        return last.total, valuation.simulated
+    return valuation.value, valuation.simulated
 
 
 def contract_settlement(asset_id: UUID, contract: Contract, on: date) -> Settlement:

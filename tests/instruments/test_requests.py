@@ -139,3 +139,11 @@ def test_a_blank_that_a_table_requires_is_named(world):
     ):
         with refused("invalid", fault):
             register(world, case, **{name: rows})
+
+
+def test_a_payment_at_maturity_is_the_last_instalment_to_the_centavo(world):
+    dates = {"issue_date": "2025-01-10", "first_payment": "2025-02-10", "maturity_date": "2026-01-10"}
+    price = {"payment": "PRICE", "every": "1M", "rate": "12", "day_count": "360M"}
+    note = register(world, CCB, **dates, **price, amortisation=None, amortisations=None).asset
+    # Its value on that day is 88.56.
+    assert world.update(note, "payment").command.settlement.gross == Decimal("88.55")

@@ -39,7 +39,7 @@ class TaxesSerializer(serializers.Serializer[Any]):
 
 
 class SettlementSerializer(serializers.Serializer[Any]):
-    principal = serializers.DecimalField(None, 2)
+    principal = serializers.DecimalField(None, 2, help_text="The issue value or notional, whatever was amortised.")
     gross = serializers.DecimalField(None, 2, allow_null=True)
     taxes = TaxesSerializer(allow_null=True)
     simulated = serializers.BooleanField()
