@@ -108,7 +108,7 @@ def _of_its_kind(each: Registration, today: date) -> Problem | None:
     if (each.is_contract or _is_credit(each)) and root(each.holder_document) == root(each.issuer_document):
         return Invalid({"holder_document": Phrase("The two parties cannot be the same person.")}, "same_parties")
     if isinstance(contract := each.terms, Contract):
-        if not contract.remaining(contract.maturity_date):
+        if contract.terminations and not contract.remaining(contract.terminations[-1].date):
             return Invalid({"terminations": Phrase("These leave nothing. Report the last one as a termination.")})
         for name, rows in (("terminations", contract.terminations), ("fixings", contract.fixings)):
             if any(row.date > today for row in rows):

@@ -6,6 +6,8 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Any
 
+from django.utils import timezone
+
 import pricing.words
 from phrases import Phrase
 from phrases.formats import day, money, number
@@ -52,8 +54,8 @@ def has_a_rate(terms: Terms) -> bool:
 
 
 def notional(contract: Contract) -> str:
-    """What remains of it."""
-    left: Decimal = contract.remaining(contract.maturity_date)
+    """What remains of it today."""
+    left: Decimal = contract.remaining(timezone.localdate())
     return f"{number(left, 2)} {contract.underlying}" if isinstance(contract, OnUnderlying) else money(left)
 
 

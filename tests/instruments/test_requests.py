@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from certificates import issuing
+from registry.assets import words
 from registry.assets.models import Asset
 from registry.journal.verification import verify
 from registry.requests.services.changes import holdings
@@ -147,3 +148,17 @@ def test_a_payment_at_maturity_is_the_last_instalment_to_the_centavo(world):
     note = register(world, CCB, **dates, **price, amortisation=None, amortisations=None).asset
     # Its value on that day is 88.56.
     assert world.update(note, "payment").command.settlement.gross == Decimal("88.55")
+
+
+def test_what_remains_of_an_amortising_swap_is_that_of_the_day_of_the_termination(world, clock):
+    swap = register(world, SWAP, cash_flow="CONSTANT", every="3M", amortisation_from="2026-04-05").asset
+    part = world.update(swap, "early_termination", amount="400000").command
+    assert [str(each) for each in part.changes(world.agent)] == [
+        "Notional that remains: from 1,000,000.00 to 600,000.00"
+    ]
+    # The amortisations to come would take the rest before maturity, but the contract is alive until then.
+    world.update(swap, "holder_change", holder_document=OTHER_PERSON, ground="succession")
+    clock("2026-04-06 10:00")
+    assert words.notional(fresh(swap).terms) == "R$\xa0350,000.00"
+    whole = world.update(swap, "early_termination").command
+    assert (whole.settlement.principal, fresh(swap).status) == (Decimal(350000), "terminated")

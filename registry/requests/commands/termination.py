@@ -42,9 +42,11 @@ class EarlyTermination(Update):
 
     def read(self, record: Mapping[str, object], notation: Notation) -> dict[str, Any]:
         contract = self.basis.registration.contract
-        self.before = contract.remaining(contract.maturity_date)
-        values: dict[str, Any] = {"date": timezone.localdate(), "amount": self.before}
+        values: dict[str, Any] = {"date": timezone.localdate()}
         values |= inputs.read_all(termination_fields(contract.kind), record, notation)
+        # On that day: a swap's later amortisations have taken nothing yet.
+        self.before = contract.remaining(values["date"])
+        values.setdefault("amount", self.before)
         self.termination = Termination(**values)
         self.after = derivatives.with_termination(contract, self.termination)
         return values | inputs.read_all([NOTE], record)
