@@ -91,7 +91,7 @@ KINDS: Any = (*Kind, *ContractKind)
 KIND = replace(_KIND, type=Code(KINDS, {**_KIND.type.aliases, "Opção": ContractKind.OPTION}))
 
 #: A credit note is issued by the borrower, who may be a person.
-BORROWER = replace(_ISSUER, label=Phrase("Borrower’s CPF or CNPJ"), type=_COMPANY_HOLDER.type)
+BORROWER = replace(_ISSUER, label=Phrase("Borrower’s CPF or CNPJ"), type=documents.A_CPF_OR_CNPJ)
 #: A contract's terms and values are those of the party that registers it.
 PARTY = replace(_ISSUER, label=Phrase("Party’s CNPJ"))
 COUNTERPARTY = replace(_HOLDER, label=Phrase("Counterparty’s CPF or CNPJ"))

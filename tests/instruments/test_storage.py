@@ -10,7 +10,7 @@ from registry.assets import words
 from registry.assets.export import cell
 from registry.assets.layout import ROW_FIELDS, Registration
 from registry.assets.models import Asset
-from tabular.cells import STRICT
+from tabular.cells import STRICT, typed
 from tests.instruments.cases import CASES, CCB, NDF, PERPETUAL, STEPPED, SWAP
 from tests.world import PERSON, terms
 
@@ -75,3 +75,9 @@ def test_tables_and_parties_are_put_in_words():
     assert particulars(PERPETUAL)["Maturity"] == "Perpetual"
     assert "Counterparty’s CPF or CNPJ" in particulars(SWAP)
     assert words.remuneration(read(SWAP).terms) == "100% of DI × 14.125% a year"
+
+
+def test_a_borrowers_bare_cpf_is_not_padded_into_a_cnpj():
+    # With three more zeros, its check digits happen to be those of a CNPJ too.
+    note = terms(kind="CCB", issuer_document=PERSON, face_value="1000")
+    assert read(note, typed()).issuer_document == PERSON
