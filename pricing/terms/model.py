@@ -132,7 +132,8 @@ class Terms:
 
     def yielding(self, **agreed: Any) -> Self:
         """At this `percentage`, `rate` or both from start to end: no step changes them, and no other curve competes."""
-        cleared = (replace(each, **dict.fromkeys(agreed)) for each in self.steps)
+        blanks: dict[str, Any] = dict.fromkeys(agreed)
+        cleared = (replace(each, **blanks) for each in self.steps)
         steps = tuple(each for each in cleared if each.percentage is not None or each.rate is not None)
         step_model = self.step_model if steps else StepModel.PER_PERIOD
         return replace(self.on_curve(), steps=steps, step_model=step_model, **agreed)

@@ -54,11 +54,13 @@ def as_answers(stored: Mapping[str, Any]) -> dict[str, str]:
         stored["notional"] = stored["face_value"]
     answers = {}
     for name, each in layout.fields_of(kind).items():
-        if name in stored and not columns_in(each):
-            answers[name] = as_typed(each, stored[name])
-        for column in columns_in(each):
-            for place, row in enumerate(stored.get(name) or ()):
-                answers[f"{name}.{place}.{column.name}"] = as_typed(column, row.get(column.name))
+        columns, given = columns_in(each), stored.get(name)
+        if name in stored and not columns:
+            answers[name] = as_typed(each, given)
+        # A participant's books are unchecked, and may give a row as its first cell alone, as in a list of dates.
+        for place, row in enumerate(given if columns and isinstance(given, list) else ()):
+            cells_of = row if isinstance(row, Mapping) else {columns[0].name: row}
+            answers |= {f"{name}.{place}.{one.name}": as_typed(one, cells_of.get(one.name)) for one in columns}
     return answers
 
 

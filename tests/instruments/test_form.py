@@ -84,3 +84,9 @@ def test_the_agent_is_filled_in_as_the_holder_of_a_credit_note(world):
     opened = browser.get("/requests/new/").context["form"].initial
     form = browser.post("/requests/new/", opened | {"kind": CCB["kind"], "add_row": ""}).context["form"]
     assert (form["holder_document"].value(), form["issuer_document"].value()) == (opened["issuer_document"], "")
+
+
+def test_tables_from_a_participants_books_fill_the_form_however_they_are_written():
+    answers = as_answers({"kind": "CDB", "interest_dates": ["2026-07-06"], "steps": 5, "curves": [{"rate": "9"}]})
+    assert (answers["interest_dates.0.date"], answers["curves.0.rate"]) == ("2026-07-06", "9.00")
+    assert not [name for name in answers if name.startswith("steps")]
