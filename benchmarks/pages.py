@@ -10,6 +10,12 @@ from benchmarks.figures import Figure, Options
 ASSETS, MILLISECONDS, GROWTH = 1_000_000, 150, 2
 CALLS, PENDING = 60, 2000
 
+#: These read a whole table, and are called only a few times.
+_SLOW = {
+    "Asset list’s count and total, by its second call": "/assets/?tally=1",
+    "Search for four letters that nothing has": "/search/?q=qqqq",
+}
+_SLOW_CALLS = 3
 _BOARDS = ("business", "transactions", "usage", "processing")
 
 
@@ -42,7 +48,8 @@ def _measure(options: Options, assets: int) -> dict[str, tuple[float, float]]:
         for _ in range(CALLS):
             time_of("/portfolios/")
         times = {page: [time_of(paths[call % len(paths)]) for call in range(CALLS + 1)] for page, paths in _pages()}
-    return {page: (first, quantiles(rest, n=20)[-1]) for page, (first, *rest) in times.items()}
+        times |= {page: [time_of(path) for _ in range(_SLOW_CALLS)] for page, path in _SLOW.items()}
+    return {page: (first, quantiles(rest, n=20, method="inclusive")[-1]) for page, (first, *rest) in times.items()}
 
 
 def _pages() -> Iterator[tuple[str, list[str]]]:

@@ -40,7 +40,7 @@ class Client:
         self.session = {"Cookie": browser.cookies[settings.SESSION_COOKIE_NAME].OutputString([])}
 
     def page(self, path: str) -> bytes:
-        return self._call("GET", path, None, self.session)
+        return self._call("GET", path, None, self.session | ({"HX-Request": "true"} if "tally" in path else {}))
 
     def download(self, route: str) -> bytes:
         return self._call("GET", f"/api/v1/{route}", None, self.token)
