@@ -9,6 +9,7 @@ from datetime import date
 from functools import reduce
 from itertools import islice
 from operator import add
+from pathlib import Path
 from typing import Any
 
 from django.db import transaction
@@ -24,7 +25,7 @@ from reconciliation.comparison.sheets import Sheet
 from reconciliation.models import Difference, Layout, Reconciliation
 from registry import locks
 from registry.assets.models import Asset
-from registry.attachments.models import Attachment
+from registry.attachments import services as attachments
 from registry.imports.json_files import is_json
 from registry.journal import bulk
 from registry.journal import services as journal
@@ -73,7 +74,8 @@ def compare_upload(run: Reconciliation) -> None:
 
 def _plan(run: Reconciliation) -> tuple[Comparer, Iterator[tuple[snapshot.Slice, Bundle[RawRow]]]]:
     """Deals the rows and the assets out by identifier, so that each share can be compared with no other."""
-    sheet, mapping, signature = _read(run)
+    with attachments.spooled(run.file_id) as path:
+        sheet, mapping, signature = _read(run, path)
     run.report(15)
     count = max(sheet.count, run.portfolio.assets.count()) // snapshot.SLICE + 1
     bundles, first, seen = _deal(sheet, count)
@@ -90,14 +92,14 @@ def _plan(run: Reconciliation) -> tuple[Comparer, Iterator[tuple[snapshot.Slice,
     return work, zip(slices, bundles, strict=True)
 
 
-def _read(run: Reconciliation) -> tuple[Sheet, dict[str, str], str]:
+def _read(run: Reconciliation, path: Path) -> tuple[Sheet, dict[str, str], str]:
     """With the field under each heading, and what tells files that have these headings."""
-    # Not through `run.file`, which would keep the content for as long as the job lasts.
-    name, content = Attachment.objects.values_list("name", "content").get(pk=run.file_id)
-    if is_json(name, content):
-        sheet = sheets.of_json(content)
+    with path.open("rb") as file:
+        head = file.read(1000)
+    if is_json(run.file.name, head):
+        sheet = sheets.of_json(path.read_bytes())
         return sheet, sheet.headings, ""
-    found = _survey(content)
+    found = _survey(path)
     if (mapping := _mapping(run, found)) is None:
         raise _Unmapped(columns_of(run, found))
     table = found.read({name: books.FIELDS[field] for name, field in mapping.items()}, MAX_ROWS)
@@ -136,7 +138,7 @@ def _deal(sheet: Sheet, count: int) -> tuple[list[Bundle[RawRow]], list[str], di
     return bundles, first, seen
 
 
-def _survey(content: bytes) -> Survey:
+def _survey(content: bytes | Path) -> Survey:
     return survey(content, [*COLUMNS.values(), *books.FIELDS.values()])
 
 

@@ -58,7 +58,7 @@ def build(position: Position) -> None:
     whole = reduce(add, (each.outline for each in breakdowns))
     notes = [*runs.remarks_on(whole), *_changes_of_value(position, whole)]
     contents = {
-        key: [piece_of(first), *(each.pieces[key] for each in written)] for key, first in files.HEADINGS.items()
+        key: [piece_of(first), *(each.pieces.pop(key) for each in written)] for key, first in files.HEADINGS.items()
     }
     with translation.override(position.language):
         if max(whole.totals.count, len(operations)) <= files.WORKBOOK_ROWS:
@@ -72,11 +72,14 @@ def build(position: Position) -> None:
         contents["operations"] = list(files.operations_csv(operations))
         contents["pdf"] = [piece_of(summary.render(portfolio, breakdowns, whole, operations, notes))]
     with transaction.atomic():
-        stored = {key: pieces.keep(f"posicao-{on}{files.FILES[key].suffix}", each) for key, each in contents.items()}
+        # One at a time, each let go as soon as it is stored.
+        stored = {
+            key: pieces.keep(f"posicao-{on}{files.FILES[key].suffix}", contents.pop(key)).pk for key in [*contents]
+        }
         journal.change(
             position,
             Event("position.built", None),
-            files={key: str(each.pk) for key, each in stored.items()},
+            files={key: str(pk) for key, pk in stored.items()},
             totals={name: as_fact(value) for name, value in vars(whole.totals).items()},
             **runs.outcome(whole, notes),
         )

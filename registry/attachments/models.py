@@ -15,7 +15,7 @@ class CompressedField(models.BinaryField[bytes, bytes]):
     """A large table is stored faster this way than if PostgreSQL were sent it whole."""
 
     def get_prep_value(self, value: bytes) -> bytes:
-        return bytes(value) if isinstance(value, Compressed) else zlib.compress(value, level=1)
+        return value if isinstance(value, Compressed) else zlib.compress(value, level=1)
 
     def from_db_value(self, value: bytes, *context: object) -> bytes:
         return zlib.decompress(value)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import NewType
 
 from registry.attachments.models import Attachment, Compressed
+from registry.journal import bulk
 from registry.journal import services as journal
 from registry.journal.services import Event
 
@@ -30,5 +31,7 @@ def keep(name: str, pieces: Iterable[Piece]) -> Attachment:
         checksum = zlib.adler32(content, checksum)
         stored.append(piece)
     whole = Compressed(b"".join([*stored, _LAST_BLOCK, checksum.to_bytes(4)]))
-    attachment = Attachment(name=name, sha256=digest.hexdigest(), content=whole)
-    return journal.create(attachment, Event("attachment.stored", None))
+    with bulk.in_binary():
+        return journal.create(
+            Attachment(name=name, sha256=digest.hexdigest(), content=whole), Event("attachment.stored", None)
+        )

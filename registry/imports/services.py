@@ -13,6 +13,7 @@ from registry import inputs
 from registry.errors import Conflict, Forbidden
 from registry.hours.timetable import Timetable
 from registry.imports.models import Import, Original
+from registry.journal import bulk
 from registry.journal import services as journal
 from registry.journal.services import Event
 from registry.participants.access import portfolio_for, require_role
@@ -54,7 +55,8 @@ def upload(
         assess_only=assess_only,
     )
     journal.create(record, Event("import.uploaded", by))
-    Original.objects.create(upload=record, content=content)
+    with bulk.in_binary():
+        Original.objects.create(upload=record, content=content)
     enqueue(record.pk)
     return record
 

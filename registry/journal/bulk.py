@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from operator import attrgetter
 from typing import Any, TypeVar
 
 import orjson
 from django.db import connection, models
+from django.db.backends.postgresql.base import ServerBindingCursor
 from django.db.models.base import ModelState
 
 #: Under this, the ORM is as quick, and it takes any kind of field.
@@ -92,6 +94,18 @@ def copy(table: str, columns: Iterable[str], rows: Iterable[Sequence[object]]) -
     with connection.cursor() as cursor, connection.wrap_database_errors, cursor.copy(statement) as stream:
         for row in rows:
             stream.write_row(row)
+
+
+@contextmanager
+def in_binary() -> Iterator[None]:
+    """For storing a file. Its bytes go beside the statement, and not inside it at twice their size."""
+    connection.ensure_connection()
+    driver = connection.connection
+    usual, driver.cursor_factory = driver.cursor_factory, ServerBindingCursor
+    try:
+        yield
+    finally:
+        driver.cursor_factory = usual
 
 
 def lines_of(rows: models.QuerySet[Any, Any]) -> Iterator[bytes]:

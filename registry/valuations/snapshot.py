@@ -27,7 +27,7 @@ from registry.participants.models import Portfolio
 from registry.parts.packing import Bundle
 
 #: About how many assets one task takes.
-SLICE = 20_000
+SLICE = 10_000
 
 #: Of a line, after its id and identifier.
 _NAMES = ("portfolio_id", "status", "part", *(name for name in COLUMNS if name != "identifier"))
