@@ -1,16 +1,18 @@
 """Reads a participant's own position. It is lenient: what the registry would refuse is a difference, not an error."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import lru_cache
+from operator import call
 from typing import Any, NamedTuple
 
 from phrases import Invalid, Phrase
 from registry.documents import CNPJ_LENGTH, CPF_LENGTH
 from registry.valuations.tables import COLUMNS
 from tabular.cells import Cell, Notation, as_text, quoted
+from tabular.delimited import BETWEEN_CELLS
 from tabular.errors import BadCell, UnreadableFile
 from tabular.fields import REQUIRED, CellType, Code, Field
 from tabular.numbers import Number, refuse_scientific
@@ -94,8 +96,8 @@ def _lenient(field: Field) -> Field:
 FIELDS = {name: _lenient(COLUMNS[name]) for name in ("identifier", *_COMPARED, "part", "position_date", "portfolio")}
 
 
-#: A row's number, its defect, and then its cells.
-RawRow = tuple[Any, ...]
+#: A row's number, its defect, and its cells. Those of a text file are joined, which is lighter to carry.
+RawRow = tuple[int, Phrase | None, str | Sequence[Cell]]
 
 
 class BadRow(NamedTuple):
@@ -133,19 +135,30 @@ def lines_of(
     rows: Iterable[RawRow], headings: Mapping[str, str], notations: Mapping[str, Notation]
 ) -> list[Line] | BadRow:
     """Or the first row with a number or a date that cannot be read: without it, no total would hold."""
-    readers, lines = {name: reader_of(name, notations[name]) for name in headings}, []
-    for number, defect, *cells in rows:
+    readers = {name: reader_of(name, notations[name]) for name in headings}
+    lines, names, reads = [], list(readers), list(readers.values())
+    for number, defect, joined in rows:
+        cells = joined.split(BETWEEN_CELLS) if isinstance(joined, str) else joined
         if defect:
             return BadRow(number, defect)
-        values = {}
-        for (name, read), cell in zip(readers.items(), cells, strict=True):
-            try:
-                if (value := read(cell)) is not None:
-                    values[name] = value
-            except BadCell as bad:
-                return BadRow(number, Phrase("%(column)s: %(error)s", column=headings[name], error=bad.message))
+        try:
+            values = {
+                name: value for name, value in zip(names, map(call, reads, cells), strict=True) if value is not None
+            }
+        except BadCell:
+            return BadRow(number, next(_faults(readers, cells, headings)))
         lines.append(Line(number, values))
     return lines
+
+
+def _faults(
+    readers: Mapping[str, Callable[[Cell], Any]], cells: Sequence[Cell], headings: Mapping[str, str]
+) -> Iterator[Phrase]:
+    for (name, read), cell in zip(readers.items(), cells, strict=True):
+        try:
+            read(cell)
+        except BadCell as bad:
+            yield Phrase("%(column)s: %(error)s", column=headings[name], error=bad.message)
 
 
 def reader_of(name: str, notation: Notation) -> Callable[[Cell], Any]:
@@ -154,10 +167,10 @@ def reader_of(name: str, notation: Notation) -> Callable[[Cell], Any]:
     # Most columns repeat a few values. 110% equals 110, but is not read the same.
     @lru_cache(maxsize=10_000, typed=True)
     def read(cell: Cell) -> Any:
-        if name == "identifier" and cell is None:
+        if name == "identifier" and cell in (None, ""):
             raise BadCell(REQUIRED)
         # An accountant's dash is a blank.
-        if cell is None or (cell == "-" and name != "identifier"):
+        if cell in (None, "") or (cell == "-" and name != "identifier"):
             return _BLANKS.get(name)
         return FIELDS[name].type.read(cell, notation)
 

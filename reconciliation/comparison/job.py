@@ -3,8 +3,7 @@
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import reduce
 from itertools import islice
@@ -38,7 +37,7 @@ from registry.requests.services.deadlines import authorize_lapsed
 from registry.valuations import snapshot
 from registry.valuations.appraisal import Appraiser
 from registry.valuations.tables import COLUMNS
-from tabular.cells import quoted
+from tabular.cells import Cell, quoted
 from tabular.errors import BadCell
 from tabular.limits import MAX_ROWS
 from tabular.surveys import Survey, survey
@@ -115,26 +114,24 @@ def _read(run: Reconciliation, path: Path) -> tuple[Sheet, dict[str, str], str]:
 def _deal(sheet: Sheet, count: int) -> tuple[list[Bundle[RawRow]], list[str], dict[str, set[Any]]]:
     """The rows of each share, the file's first identifiers, and the days and portfolios that it names."""
     bundles, first = [Bundle[RawRow]() for _ in range(count)], list[str]()
-    places = {name: place for place, name in enumerate(sheet.headings, 2)}
-    cells: dict[str, set[Any]] = {name: set() for name in ("position_date", "portfolio")}
-    watched = [(places[name], found) for name, found in cells.items() if name in places]
-    read, at = books.reader_of("identifier", sheet.notations["identifier"]), places["identifier"]
-    for row in sheet.rows():
-        # A cell that cannot be read is left for its share to report.
-        try:
-            identifier = read(row[at])
-        except BadCell:
-            identifier = ""
-        bundles[share_of(identifier, count)].append(row)
-        if len(first) < _PROBED:
-            first.append(identifier)
-        for place, found in watched:
-            found.add(row[place])
-    seen: dict[str, set[Any]] = {name: set() for name in cells}
-    for name, found in cells.items():
-        for cell in found - {None}:
-            with suppress(BadCell):
-                seen[name] |= {books.reader_of(name, sheet.notations[name])(cell)} - {None}
+    seen: dict[str, set[Any]] = {"position_date": set(), "portfolio": set()}
+
+    def values(name: str, cells: Iterable[Cell]) -> Iterator[Any]:
+        """A cell that cannot be read is left for its share to report."""
+        read = books.reader_of(name, sheet.notations[name])
+        for cell in cells:
+            try:
+                yield read(cell) or ""
+            except BadCell:
+                yield ""
+
+    for rows, columns in sheet.chunks:
+        identifiers = list(values("identifier", columns["identifier"]))
+        for identifier, row in zip(identifiers, rows, strict=True):
+            bundles[share_of(identifier, count)].append(row)
+        first += identifiers[: _PROBED - len(first)]
+        for name in seen.keys() & columns.keys():
+            seen[name].update(filter(None, values(name, set(columns[name]))))
     return bundles, first, seen
 
 

@@ -5,6 +5,7 @@ never waits for a place in the queue. Each part is done and stored in one transa
 worker dies is simply free again.
 """
 
+import ctypes
 import gc
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -26,7 +27,7 @@ W = TypeVar("W", bound=Callable[[Any], Any])
 
 MOST_HELPERS = 8
 #: After this long a helper goes to the back of the queue, so that a small job does not wait for a large one.
-_TURN_SECONDS = 10
+_TURN_SECONDS = 20
 
 
 @contextmanager
@@ -38,6 +39,13 @@ def collecting_seldom() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*usual)
+
+
+def _give_back_memory() -> None:
+    """glibc keeps what was freed. Each worker that has had a turn would hold on to a part's worth."""
+    gc.collect()
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
 
 
 class Parts(Generic[W]):
@@ -62,6 +70,9 @@ class Parts(Generic[W]):
                 )
             for _ in range(min(number, MOST_HELPERS)):
                 _call_for_help(split.pk)
+        if number:
+            del givens
+            _give_back_memory()
         return cls(split)
 
     @cached_property
@@ -95,13 +106,20 @@ def help_with(split_id: UUID) -> None:
     """The task that any cluster can take."""
     if not (split := Split.objects.filter(pk=split_id).first()):
         return
-    parts, stop = Parts[Any](split), monotonic() + _TURN_SECONDS
     # The job will meet the same problem in that part, and it is for the job to report.
     with collecting_seldom(), suppress(Problem):
-        while parts.do_one():
-            if monotonic() > stop:
-                _call_for_help(split_id)
-                return
+        if _take_a_turn(split):
+            _give_back_memory()
+
+
+def _take_a_turn(split: Split) -> int:
+    parts, stop, done = Parts[Any](split), monotonic() + _TURN_SECONDS, 0
+    while parts.do_one():
+        done += 1
+        if monotonic() > stop:
+            _call_for_help(split.pk)
+            break
+    return done
 
 
 def have_advanced(job: UUID) -> bool:
