@@ -53,6 +53,6 @@ def test_a_failed_htmx_call_is_shown(sign_in):
 
     page.context.clear_cookies()
     search.fill("d")
-    expect(page.get_by_role("status")).to_contain_text("A sua sessão havia terminado")
+    expect(page.locator("main")).to_contain_text("A sua sessão havia terminado")
     page.click("[data-role=agent]")
     expect(page.locator("h1")).to_have_text("Ativos")
