@@ -33,7 +33,7 @@ def context(request: HttpRequest) -> dict[str, Any]:
         "hours": SimpleLazyObject(_hours),
         "unread": lambda: user_of(request).notifications.filter(read_at=None).count(),
         "sections": lambda: _sections(request),
-        "tools": _tools,
+        "tools": lambda: _tools(request),
     }
 
 
@@ -43,9 +43,9 @@ def _hours() -> dict[str, Any]:
     return {"is_open": opening.start <= now, "opening": opening}
 
 
-def _tools() -> list[Section]:
+def _tools(request: HttpRequest) -> list[Section]:
     """What is not part of the day's work stays in a menu."""
-    return [
+    tools = [
         Section(_("Dashboards"), reverse("dashboard:usage")),
         Section(_("Calculator"), reverse("calculator:form")),
         Section(_("Rates"), reverse("market:list")),
@@ -53,6 +53,7 @@ def _tools() -> list[Section]:
         Section(_("Webhooks"), reverse("webhooks:list")),
         Section(_("Audit"), reverse("audit")),
     ]
+    return [each._replace(is_current=each.url.split("/")[1] == request.path.split("/")[1]) for each in tools]
 
 
 def _sections(request: HttpRequest) -> list[Section]:
@@ -84,6 +85,10 @@ def _sections(request: HttpRequest) -> list[Section]:
     if not user.works_for_provider:
         overdue = Invoice.objects.visible_to(user).overdue().count()
         sections.append(Section(_("Billing"), reverse("billing:list"), overdue))
+
+    if user.role == Role.DESK:
+        # The other counts are of work that the desk cannot do.
+        sections[1:] = [each._replace(pending=0) for each in sections[1:]]
 
     def is_current(url: str) -> bool:
         if url == reverse("home"):

@@ -58,7 +58,8 @@ class Cases:
         self._ask(self.agent, Type.RELEASE, self.loans[1], reason="Empréstimo quitado.")
         self._ask(self.agent, Type.UPDATE, self.repaid, reason="early_redemption", amount=Decimal(100_000))
         self._ask(self.agent, Type.UPDATE, self.due[0], reason="payment")
-        issuing.obtain(by=self.stage.users["other_agent"], asset_id=self.shared.pk)
+        for user in (self.stage.users["other_agent"], self.agent):
+            issuing.obtain(by=user, asset_id=self.shared.pk)
         issued = self._application("Escritório Imaginário de Advocacia", self.defaulted)
         desk.issue(by=self.desk, application_id=issued.pk)
         late = self._application("Leiloeira Hipotética Ltda.")

@@ -17,7 +17,7 @@ def describe_leg(leg: Leg) -> Phrase:
     rate = Phrase("%(rate)s%% a year", rate=_short(leg.rate if leg.index is Curve.PRE else abs(leg.rate)))
     if leg.index is Curve.PRE:
         return rate
-    index = Phrase("%(percentage)s%% of %(index)s", percentage=_short(leg.percentage), index=leg.name)
+    index = Phrase("%(share)s%% of %(index)s", share=_short(leg.percentage), index=leg.name)
     return (
         Phrase("%(index)s %(sign)s %(rate)s", index=index, sign="+" if leg.rate > 0 else "−", rate=rate)
         if leg.rate

@@ -6,7 +6,7 @@ from tests.world import PERSON
 
 
 def answer(page, name, choice):
-    """A deciding answer draws the form again, and what is typed meanwhile would be lost."""
+    """A deciding answer draws the form again, with the questions that follow from it."""
     page.locator("#terms").evaluate("terms => terms.dataset.stale = ''")
     page.select_option(f"[name='{name}']", choice)
     expect(page.locator("#terms:not([data-stale], .htmx-added, .htmx-settling)")).to_be_visible()
