@@ -35,7 +35,6 @@ def registration(page):
         "holder_document": "000.000.127-93",
     }.items():
         page.fill(f"[name={name}]", text)
-    page.select_option("[name=early_redemption]", "N")
     expect(page.locator("#schedule")).to_be_visible()
 
 
@@ -48,7 +47,8 @@ def differences(page):
 
 def encumbered_asset(page):
     page.goto("/liens/?q=LOC-117")
-    page.locator("#results tbody a[href^='/assets/']").first.click()
+    page.get_by_role("link", name="LOC-117").click()
+    page.locator("main a[href^='/assets/']").first.click()
     expect(page.locator("#value")).to_be_visible()
 
 
@@ -81,7 +81,7 @@ def take(browser, site, locale, folder, pictures):
             page.evaluate("document.activeElement.blur(); scrollTo(0, 0)")
             page.mouse.move(0, 0)
             picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-        # A screen has few colours, and a palette takes a third of the room.
+        # A screen has few colours, so a palette keeps the file small.
         picture.quantize(128, Image.Quantize.FASTOCTREE).save(path := folder / f"{name}.png", optimize=True)
         print(path.relative_to(ROOT))
 

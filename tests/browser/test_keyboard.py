@@ -57,9 +57,10 @@ def test_a_deposit_is_registered_and_authorized(sign_in):
     provider.keyboard.type(PERSON[5:])
     expect(provider.locator("[name=holder_document]")).to_have_value(PERSON)
     type_in(provider, "holder_nature", "P")
-    with slow_redraw(provider):
-        type_in(provider, "early_redemption", "N")
-    expect(provider.locator("[name=early_redemption]")).to_be_focused()
+    for initial in "PN":
+        with slow_redraw(provider):
+            type_in(provider, "early_redemption", initial)
+        expect(provider.locator("[name=early_redemption]")).to_be_focused()
     type_in(provider, "percentage", "110\n")
     expect(provider).to_have_url(re.compile(r"/requests/[0-9a-f-]{36}/$"))
 
