@@ -1,6 +1,7 @@
 """Runs the benchmarks, and prints a Markdown table: `python -m benchmarks [NAME ...] [--rows N]`."""
 
 import argparse
+import signal
 import tempfile
 from importlib import import_module
 from pathlib import Path
@@ -26,6 +27,8 @@ def main() -> None:
         parser.error(f"no such benchmark: {', '.join(unknown)}")
     if asked.rows is not None and asked.rows < 1000:
         parser.error("--rows must be at least 1000")
+    # As at Ctrl-C, so that the servers are stopped and the copy is dropped.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     asked.folder.mkdir(parents=True, exist_ok=True)
     options = Options(asked.rows, asked.folder.resolve())
     print_table(each for name in asked.names or NAMES for each in import_module(f"benchmarks.{name}").run(options))
