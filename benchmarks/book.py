@@ -9,7 +9,8 @@ from typing import Any
 
 from pricing import DayCount, Index, Kind, Methodology, Terms
 from pricing.calendars import national
-from registry.assets.layout import FIELDS, Answer, Nature, RedemptionYield, Registration
+from registry.assets.layout import FIELDS, Answer, Nature, RedemptionYield
+from registry.assets.registration import Registration
 from registry.documents import punctuated
 from tabular.writing import write_table
 

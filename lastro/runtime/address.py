@@ -4,7 +4,6 @@ import errno
 import ipaddress
 import os
 import socket
-import sys
 import time
 
 from lastro.runtime.supervisor import GRACE_SECONDS
@@ -21,16 +20,14 @@ def is_exposed(host: str) -> bool:
 
 
 def check_exposure(command: str, host: str) -> None:
-    """Scripts rely on `serve --host`, so there it is a warning. A demo has nothing to protect."""
+    """A demo has nothing to protect."""
     if command != "demo" and is_exposed(host):
         message = Phrase(
             "On %(host)s, passwords and records would cross the network in the clear. "
             "Put an HTTPS proxy in front, and set LASTRO_PUBLIC_URL to its address.",
             host=host,
         )
-        if command != "serve":
-            raise Problem("exposed", message)
-        print(message, file=sys.stderr)
+        raise Problem("exposed", message)
 
 
 def listen(host: str, port: int) -> socket.socket:

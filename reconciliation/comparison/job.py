@@ -213,7 +213,8 @@ def _wrong_portfolio(other: Portfolio | None) -> Problem:
 
 
 def _require_this_portfolio(run: Reconciliation, ids: set[str]) -> None:
-    named = {each.lower() for each in ids} - {str(run.portfolio_id)}
+    # Under this heading, a list's export has the portfolio's name.
+    named = {each.lower() for each in ids} - {str(run.portfolio_id), run.portfolio.name.lower()}
     if named:
         raise _wrong_portfolio(next((each for each in _others(run) if str(each.pk) in named), None))
 

@@ -14,8 +14,9 @@ from reconciliation.comparison.books import TERMS, Line
 from reconciliation.models import Difference
 from registry.assets import packing
 from registry.assets.export import cell
-from registry.assets.layout import FIELDS, ROW_FIELDS, Registration
+from registry.assets.layout import FIELDS, ROW_FIELDS
 from registry.assets.packing import PACKED
+from registry.assets.registration import Registration
 from registry.valuations.snapshot import Holding
 from registry.valuations.tables import COLUMNS
 from tabular.cells import STRICT

@@ -20,8 +20,9 @@ from registry.assessments.findings import Findings, found
 from registry.assessments.models import Assessment
 from registry.assessments.rates import RateCheck
 from registry.assets import rules
-from registry.assets.layout import Nature, Registration
+from registry.assets.layout import Nature
 from registry.assets.models import Asset
+from registry.assets.registration import Registration
 from registry.documents import root
 from registry.liens.rules import was_enforced
 from registry.participants.models import Function, Participant, Portfolio, RestrictedHolder, User

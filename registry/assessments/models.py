@@ -15,8 +15,9 @@ from phrases import Invalid
 from pricing import Methodology
 from registry.assessments import findings
 from registry.assessments.findings import Findings, Indicator, Result
-from registry.assets.layout import NATURE_MISMATCH, Nature, Registration
+from registry.assets.layout import NATURE_MISMATCH, Nature
 from registry.assets.models import Asset
+from registry.assets.registration import Registration
 from registry.journal.models import Entry, Recorded
 from registry.participants.models import Participant, Portfolio, Scoped, User
 from tabular.cells import Notation

@@ -10,8 +10,8 @@ from phrases import Phrase
 from pricing import Methodology
 from registry.assessments.assessor import Assessor
 from registry.assessments.models import Action, Assessment, read_as_given
-from registry.assets.layout import Registration
 from registry.assets.models import Asset
+from registry.assets.registration import Registration
 from registry.errors import Forbidden
 from registry.hours.timetable import Timetable
 from registry.journal import bulk

@@ -11,6 +11,7 @@ from pricing import Methodology, Terms, derivatives
 from pricing.derivatives import Contract
 from registry.assets import layout, words
 from registry.assets.packing import Record
+from registry.assets.registration import Registration, read_any_terms
 from tabular.cells import typed
 from tabular.fields import REQUIRED
 
@@ -33,7 +34,7 @@ class Draft:
         self.schedule: list[Line] = []
         self.more = 0
         try:
-            terms = layout.read_any_terms(record, typed(), methodology)
+            terms = read_any_terms(record, typed(), methodology)
         except Invalid as invalid:
             fields = layout.fields_of(layout.kind_in(record))
             # What is not filled in yet is no news.
@@ -43,7 +44,7 @@ class Draft:
         self.sentence, lines = words.describe(terms), _schedule(terms)
         self.schedule, self.more = lines[:DATES_SHOWN], max(len(lines) - DATES_SHOWN, 0)
         with suppress(Invalid):
-            self.sentence = words.sentence(layout.Registration.read(record, typed(), methodology))
+            self.sentence = words.sentence(Registration.read(record, typed(), methodology))
 
 
 def _schedule(terms: Terms | Contract) -> list[Line]:

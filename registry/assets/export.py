@@ -5,8 +5,9 @@ from collections.abc import Callable
 from typing import Any
 
 from pricing.derivatives import Contract
-from registry.assets.layout import FIELDS, ROW_FIELDS, Registration
+from registry.assets.layout import FIELDS, ROW_FIELDS
 from registry.assets.packing import PACKED
+from registry.assets.registration import Registration
 from registry.documents import Document, punctuated
 
 _NOT_OF_A_CONTRACT = ("index", "percentage", "rate", "day_count", "payment", "quantity", "methodology")

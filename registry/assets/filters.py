@@ -16,7 +16,7 @@ from registry.liens.models import Lien
 
 
 class AssetFilters(Occasional, PortfolioFilters):
-    kind = choice_filter(_("Kind"), ((each.value, each.value) for each in KINDS))
+    kind = choice_filter(_("Kind"), ((each.value, each.label) for each in KINDS))
     index = choice_filter(_("Index"), ((each.value, each.label) for each in Index))
     status = choice_filter(_("Status"), [*Asset.Status.choices, ("unpaid", _("Matured, not paid"))], method="in_status")
     liens = choice_filter(_("Liens"), [("encumbered", _("Encumbered")), ("free", _("Free"))], method="by_liens")

@@ -3,25 +3,18 @@
 No Django here: `lastro value` reads the same files without a database.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from datetime import date
-from decimal import Decimal
+from collections.abc import Sequence
+from dataclasses import replace
 from enum import StrEnum
-from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
-from phrases import Invalid, Phrase
-from phrases.formats import plain
-from pricing import Kind, Methodology, Terms, derivatives
-from pricing.calendars import LAST_DAY
-from pricing.derivatives import Contract, ContractKind, Ndf, Option, Swap
-from pricing.layout import FURTHER_FIELDS, TERMS_FIELDS, read_further, read_terms, write_further
+from phrases import Phrase
+from pricing import Kind
+from pricing.derivatives import ContractKind, Ndf, Option, Swap
+from pricing.layout import FURTHER_FIELDS, TERMS_FIELDS
 from registry import documents
-from registry.assets import packing
 from registry.assets.packing import PACKED, Notations, Record
-from registry.errors import Conflict
-from tabular.cells import STRICT, fold
+from tabular.cells import STRICT
 from tabular.dates import Day
 from tabular.fields import Code, Field, Text, read_fields
 
@@ -115,16 +108,6 @@ ROW_FIELDS = FIELDS | {name: ALL_FIELDS[name] for name in ("every", "first_payme
 #: Of an asset's row.
 COLUMNS = (*FIELDS, PACKED.name)
 
-_OF_TERMS, _OF_THE_REST = ([each.name for each in fields] for fields in (TERMS_FIELDS, (*_OWN_FIELDS, _HOLDER)))
-_OF_A_CONTRACT = ("identifier", "holder_document", "holder_nature", "issuer_document")
-_CODES = {
-    name: {code.value: code for code in each.type.options}
-    for name, each in FIELDS.items()
-    if isinstance(each.type, Code)
-}
-_DATES = ("issue_date", "maturity_date", "early_redemption_from")
-_DECIMALS = ("face_value", "percentage", "rate")
-
 
 def kind_in(record: Record) -> Kind | ContractKind | None:
     kind: Kind | ContractKind | None = read_fields([KIND], record, STRICT)[0].get("kind")
@@ -141,7 +124,7 @@ def party_fields(kind: Kind | ContractKind | None) -> list[Field]:
 def term_fields(kind: Kind | ContractKind | None) -> Sequence[Field]:
     if isinstance(kind, ContractKind):
         return (KIND, *next(each.terms for each in (Ndf, Option, Swap) if each.kind == kind))
-    return [*(FIELDS[name] for name in _OF_TERMS), *FURTHER_FIELDS]
+    return [*(FIELDS[each.name] for each in TERMS_FIELDS), *FURTHER_FIELDS]
 
 
 def fields_of(kind: Kind | ContractKind | None) -> dict[str, Field]:
@@ -152,128 +135,7 @@ def fields_of(kind: Kind | ContractKind | None) -> dict[str, Field]:
     return FIELDS | found
 
 
-@dataclass(frozen=True, kw_only=True)
-class Registration:
-    identifier: str
-    holder_document: str
-    holder_nature: Nature
-    issuer_document: str
-    early_redemption: Answer = Answer.NO
-    early_redemption_from: date | None = None
-    early_redemption_yield: RedemptionYield | None = None
-    terms: Terms | Contract
-
-    @property
-    def kind(self) -> Kind | ContractKind:
-        return self.terms.kind
-
-    @property
-    def family(self) -> Kind | ContractKind:
-        return self.terms.kind.family if isinstance(self.terms, Terms) else self.terms.kind
-
-    @property
-    def is_contract(self) -> bool:
-        return isinstance(self.terms, Contract)
-
-    @property
-    def debt(self) -> Terms:
-        """The terms, for what cannot be done to a derivative."""
-        if isinstance(self.terms, Contract):
-            raise Conflict("not_for_derivatives", Phrase("This cannot be done to a derivative contract."))
-        return self.terms
-
-    @property
-    def contract(self) -> Contract:
-        if isinstance(self.terms, Terms):
-            raise Conflict("only_for_derivatives", Phrase("This can be done only to a derivative contract."))
-        return self.terms
-
-    @property
-    def issue_value(self) -> Decimal:
-        """A contract has none: its notional is not owed, and may not be in reais."""
-        return self.terms.issue_value if isinstance(self.terms, Terms) else Decimal(0)
-
-    @property
-    def is_perpetual(self) -> bool:
-        return isinstance(self.terms, Terms) and self.terms.is_perpetual
-
-    @cached_property
-    def identity(self) -> str:
-        """Two registrations are of the same asset when this is the same."""
-        return f"{documents.root(self.issuer_document)}/{self.family}/{self.identifier.casefold()}"
-
-    @cached_property
-    def search_text(self) -> str:
-        return f"{fold(self.identifier)} {self.holder_document.lower()} {self.issuer_document.lower()}"
-
-    def held_by(self, document: str) -> Self:
-        return replace(self, holder_document=document, holder_nature=Nature.of(document))
-
-    def values(self) -> dict[str, Any]:
-        """Of `FIELDS`."""
-        own = vars(self) | (vars(self.terms) if isinstance(self.terms, Terms) else packing.columns_of(self.terms))
-        return {name: own[name] for name in FIELDS}
-
-    @property
-    def further_terms(self) -> dict[str, Any]:
-        """The rest, as JSON."""
-        return write_further(self.terms) if isinstance(self.terms, Terms) else packing.pack_contract(self.terms)
-
-    def to_json(self) -> dict[str, Any]:
-        if isinstance(self.terms, Contract):
-            return {name: as_json(getattr(self, name)) for name in _OF_A_CONTRACT} | derivatives.to_json(self.terms)
-        stored = {name: as_json(value) for name, value in self.values().items()} | write_further(self.terms)
-        return stored | {"maturity_date": None} if self.terms.is_perpetual else stored
-
-    @classmethod
-    def from_json(cls, stored: Record) -> Self:
-        """Of what `to_json` wrote. Like `from_columns`, it checks nothing again."""
-        if isinstance(_CODES["kind"][stored["kind"]], ContractKind):
-            own = {name: stored[name] for name in _OF_A_CONTRACT if name != "holder_nature"}
-            return cls(**own, holder_nature=Nature(stored["holder_nature"]), terms=derivatives.read_contract(stored))
-        row = {**stored, PACKED.name: stored if len(stored) > len(FIELDS) else None}
-        row |= {name: stored[name] and date.fromisoformat(stored[name]) for name in _DATES}
-        row |= {name: Decimal(stored[name]) for name in _DECIMALS}
-        return cls.from_columns(row | {"maturity_date": row["maturity_date"] or LAST_DAY})
-
-    @classmethod
-    def from_columns(cls, row: Record) -> Self:
-        """Of an asset's row. It was checked when it was written, and must open even if a rule has tightened since."""
-        registration, terms = object.__new__(cls), object.__new__(Terms)
-        for values, names in ((vars(terms), _OF_TERMS), (vars(registration), _OF_THE_REST)):
-            for name in names:
-                values[name] = _CODES[name].get(row[name]) if name in _CODES else row[name]
-        vars(registration)["terms"] = terms
-        if isinstance(vars(terms)["kind"], ContractKind):
-            vars(registration)["terms"] = packing.contract_of(row)
-        elif further := row.get(PACKED.name):
-            vars(terms).update(read_further(further, STRICT))
-        return registration
-
-    @classmethod
-    def read(cls, record: Record, notation: Notations, methodology: Methodology) -> Self:
-        """Raises `Invalid`, with every fault that can be told at once."""
-        kinds, kind_errors = read_fields([KIND], record, notation)
-        kind = kinds.get("kind")
-        values, errors = _read_parties(record, notation, kind)
-        try:
-            values["terms"] = read_any_terms(record, notation, methodology, kind)
-        except Invalid as invalid:
-            errors |= invalid.errors
-        if errors := dict(_faults(values)) | errors | kind_errors:
-            raise Invalid({name: errors[name] for name in FIELDS if name in errors} | errors)
-        return cls(**values)
-
-
-def read_any_terms(
-    record: Record, notation: Notations, methodology: Methodology, kind: Kind | ContractKind | None = None
-) -> Terms | Contract:
-    if isinstance(kind or kind_in(record), ContractKind):
-        return packing.read_contract(record, notation)
-    return read_terms(*packing.unpack(record, notation), methodology)
-
-
-def _read_parties(
+def read_parties(
     record: Record, notation: Notations, kind: Kind | ContractKind | None
 ) -> tuple[dict[str, Any], dict[str, Phrase]]:
     is_contract = isinstance(kind, ContractKind)
@@ -287,26 +149,3 @@ def _read_parties(
         del values["early_redemption"]
         errors["early_redemption"] = Phrase("A contract ends early by a termination, not by a redemption.")
     return values | holder_values, errors | holder_errors
-
-
-def as_json(value: object) -> object:
-    if isinstance(value, (str, date)):
-        return str(value)
-    return plain(value, 2) if isinstance(value, Decimal) else value
-
-
-def _faults(values: dict[str, Any]) -> Iterator[tuple[str, Phrase]]:
-    holder, nature = values.get("holder_document"), values.get("holder_nature")
-    if holder and nature and Nature.of(holder) != nature:
-        yield "holder_nature", NATURE_MISMATCH
-    for name in ("early_redemption_from", "early_redemption_yield"):
-        if values.get("early_redemption") == Answer.YES and name not in values:
-            yield name, Phrase("This is required when early redemption is possible.")
-        if values.get("early_redemption") == Answer.NO and name in values:
-            yield name, Phrase("Leave this empty when early redemption is not possible.")
-    start, terms = values.get("early_redemption_from"), values.get("terms")
-    if start and terms and not terms.issue_date <= start <= terms.maturity_date:
-        yield (
-            "early_redemption_from",
-            Phrase("The date must be from %(first)s to %(last)s.", first=terms.issue_date, last=terms.maturity_date),
-        )

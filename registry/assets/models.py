@@ -17,7 +17,8 @@ from phrases.formats import plain
 from pricing import Terms
 from pricing.derivatives import Contract, ContractKind
 from registry import documents
-from registry.assets.layout import COLUMNS, FORMAT_VERSION, Nature, Registration
+from registry.assets.layout import COLUMNS, FORMAT_VERSION, Nature
+from registry.assets.registration import Registration
 from registry.journal.models import Recorded
 from registry.participants.models import Function, Portfolio, Scoped, User
 from registry.searching import search_index

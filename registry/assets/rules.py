@@ -13,8 +13,8 @@ from django.utils import timezone
 from phrases import Invalid, Phrase, Problem
 from pricing import Kind
 from pricing.derivatives import Contract
-from registry.assets.layout import Registration
 from registry.assets.models import Asset
+from registry.assets.registration import Registration
 from registry.documents import punctuated, root
 from registry.errors import Conflict
 from registry.participants.models import IssuerGrant, Participant, Portfolio, RestrictedHolder

@@ -13,8 +13,8 @@ from django.utils import timezone
 
 from phrases import Problem
 from registry import locks
-from registry.assets.layout import Registration
 from registry.assets.models import Action, Asset
+from registry.assets.registration import Registration
 from registry.assets.rules import already_registered, objections
 from registry.journal import bulk
 from registry.journal import services as journal

@@ -15,8 +15,9 @@ from pricing import Terms, derivatives
 from pricing.derivatives import Contract, ContractKind, OnUnderlying, Swap
 from pricing.terms.help import HELP
 from registry.assets import layout
-from registry.assets.layout import FIELDS, Answer, Nature, RedemptionYield, Registration
+from registry.assets.layout import FIELDS, Answer, Nature, RedemptionYield
 from registry.assets.packing import PACKED
+from registry.assets.registration import Registration
 from registry.words import Change, changes, shown
 from tabular.fields import Code, Field
 

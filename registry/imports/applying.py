@@ -9,7 +9,7 @@ from phrases import Problem
 from registry.assessments import services as assessments
 from registry.assessments.assessor import Assessor
 from registry.assessments.models import Assessment
-from registry.assets.layout import Registration
+from registry.assets.registration import Registration
 from registry.imports.checking import rows_rejected
 from registry.imports.models import Import, ImportRow, ImportRowQuerySet
 from registry.journal import bulk

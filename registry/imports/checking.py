@@ -13,8 +13,9 @@ from pricing import Methodology
 from registry.assessments.assessor import Assessor, likeness_of
 from registry.assessments.findings import found, warnings_in
 from registry.assessments.rates import RateCheck
-from registry.assets.layout import ALL_FIELDS, Registration
+from registry.assets.layout import ALL_FIELDS
 from registry.assets.packing import Notations
+from registry.assets.registration import Registration
 from registry.assets.rules import objections
 from registry.imports import json_files
 from registry.imports.models import Import, ImportRow, Original

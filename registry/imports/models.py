@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from phrases import Phrase, Problem
 from registry.assessments.findings import Indicator, indicators
-from registry.assets.layout import Registration
+from registry.assets.registration import Registration
 from registry.journal.models import Recorded
 from registry.participants.models import Participant, Portfolio, Scoped, User
 from registry.readings import ReadFromFile

@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from phrases import Invalid
 from pricing import Kind, Methodology
 from registry.assets import layout
-from registry.assets.layout import Registration
+from registry.assets.registration import Registration
 from registry.documents import punctuated
 from registry.kit.forms import RegisteringForm, add_problem
 from registry.kit.layouts import LayoutForm

@@ -13,8 +13,9 @@ from phrases import Phrase, Problem
 from registry.assessments.findings import Result
 from registry.assessments.models import Assessment
 from registry.assets import words
-from registry.assets.layout import FORMAT_VERSION, Registration
+from registry.assets.layout import FORMAT_VERSION
 from registry.assets.models import Asset
+from registry.assets.registration import Registration
 from registry.journal.models import Recorded
 from registry.liens.models import Lien, Order
 from registry.participants.models import Participant, Portfolio, Scoped, User

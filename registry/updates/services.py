@@ -11,8 +11,8 @@ from phrases.formats import Money
 from pricing.derivatives import Termination, with_termination
 from registry.assets import rules
 from registry.assets import services as assets
-from registry.assets.layout import Registration
 from registry.assets.models import Action, Asset
+from registry.assets.registration import Registration
 from registry.errors import Conflict
 from registry.journal import services as journal
 from registry.journal.services import Act

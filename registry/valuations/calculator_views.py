@@ -12,9 +12,9 @@ from phrases import Invalid
 from pricing import Methodology, Terms, derivatives
 from pricing.derivatives import Contract
 from pricing.layout import TERMS_FIELDS, write_further
-from registry.assets.layout import as_json, read_any_terms
 from registry.assets.models import Asset
 from registry.assets.packing import PACKED, packed_in
+from registry.assets.registration import as_json, read_any_terms
 from registry.errors import NotFound
 from registry.kit.forms import add_problem
 from registry.kit.http import user_of

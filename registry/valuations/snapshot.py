@@ -17,8 +17,9 @@ from django.db.models.functions import Cast, Coalesce, Collate
 
 from phrases import Problem
 from phrases.formats import SAO_PAULO
-from registry.assets.layout import COLUMNS, Registration
+from registry.assets.layout import COLUMNS
 from registry.assets.models import Action, Asset
+from registry.assets.registration import Registration
 from registry.journal import bulk
 from registry.journal.models import Entry
 from registry.liens.models import Lien

@@ -4,8 +4,8 @@ import pytest
 from django.utils import translation
 
 from pricing import Methodology
-from registry.assets.layout import Registration
 from registry.assets.models import Asset
+from registry.assets.registration import Registration
 from registry.kit.terms import TermsForm, as_answers
 from tabular.cells import STRICT, typed
 from tests.instruments.cases import CASES, CCB, LF, SWAP, register

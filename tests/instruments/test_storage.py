@@ -8,8 +8,9 @@ from phrases import Invalid
 from pricing import Methodology
 from registry.assets import words
 from registry.assets.export import cell
-from registry.assets.layout import ROW_FIELDS, Registration
+from registry.assets.layout import ROW_FIELDS
 from registry.assets.models import Asset
+from registry.assets.registration import Registration
 from tabular.cells import STRICT, typed
 from tests.instruments.cases import CASES, CCB, NDF, PERPETUAL, STEPPED, SWAP
 from tests.world import PERSON, terms

@@ -11,8 +11,8 @@ from lastro.demo.book import deposit
 from pricing import Methodology
 from pricing.calendars import national
 from registry.assets import services as assets
-from registry.assets.layout import Registration
 from registry.assets.models import Asset
+from registry.assets.registration import Registration
 from registry.journal.services import Act
 from registry.liens.services.changes import constitute
 from registry.market.queries import current_market

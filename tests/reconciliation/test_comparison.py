@@ -52,6 +52,12 @@ def test_the_position_itself_gives_no_differences(world, clock, key, month):
     assert (found(run), run.balance["matched_rows"]) == ([], 9)
 
 
+def test_a_file_may_name_its_portfolio_as_the_list_of_assets_does(world, april):
+    world.asset()
+    april()
+    assert found(reconcile(world, {"identifier": "A-1", "index": "DI", "Portfolio": "Retail"})) == []
+
+
 def test_an_empty_portfolios_position_too(world, april):
     april()
     assert found(reconcile(world, content=file_of(world, position(world)))) == []

@@ -16,7 +16,7 @@ from pricing.derivatives.quote_files import read_events, read_quotes
 from pricing.derivatives.records import read_records
 from pricing.series_files import read_file
 from registry.assets.layout import FIELDS as BOOK_FIELDS
-from registry.assets.layout import Registration
+from registry.assets.registration import Registration
 from tabular.reading import read_table
 from tabular.surveys import survey
 from tests.tabular.books import FIELDS, SHEET, TEXT, read, repacked, saved, workbook

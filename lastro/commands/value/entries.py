@@ -12,8 +12,9 @@ from pricing.columns import NAMES
 from pricing.derivatives import Contract, ContractKind
 from pricing.derivatives.records import read_records
 from pricing.layout import TERMS_FIELDS, PlainRows, read_plain
-from registry.assets.layout import ALL_FIELDS, FURTHER, IDENTIFIER, KIND, read_any_terms
+from registry.assets.layout import ALL_FIELDS, FURTHER, IDENTIFIER, KIND
 from registry.assets.packing import PACKED
+from registry.assets.registration import read_any_terms
 from tabular import limits
 from tabular.cells import STRICT, as_text, quoted
 from tabular.fields import read_fields

@@ -36,7 +36,7 @@ register.filter("path", cache(lambda name: reverse(name)))
 
 @register.filter
 def signed_money(amount: Decimal) -> str:
-    return f"{'−' if amount < 0 else '+' if amount else ''}{formats.money(abs(amount))}"
+    return f"{'+' if amount > 0 else ''}{formats.money(amount)}"
 
 
 @register.filter

@@ -10,8 +10,8 @@ from phrases import Invalid, Phrase
 from pricing import Terms
 from pricing.derivatives import Contract
 from registry import inputs, words
-from registry.assets.layout import Registration, as_json
 from registry.assets.models import Asset
+from registry.assets.registration import Registration, as_json
 from registry.journal.services import Act
 from registry.liens.models import Lien, Order
 from registry.liens.rules import free_amount, was_enforced

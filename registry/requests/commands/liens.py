@@ -10,7 +10,7 @@ from phrases.formats import Money, money
 from pricing import Terms
 from pricing.rounding import trunc2
 from registry import inputs, words
-from registry.assets.layout import as_json
+from registry.assets.registration import as_json
 from registry.documents import punctuated
 from registry.journal.services import Act
 from registry.liens import layout

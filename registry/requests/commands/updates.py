@@ -18,8 +18,9 @@ from pricing import Methodology, Terms
 from pricing.derivatives import Contract, ContractKind
 from registry import inputs, words
 from registry.assets import layout
-from registry.assets.layout import RedemptionYield, Registration
+from registry.assets.layout import RedemptionYield
 from registry.assets.models import Action, Asset
+from registry.assets.registration import Registration
 from registry.documents import A_CPF_OR_CNPJ, punctuated
 from registry.journal.services import Act
 from registry.liens.layout import Kind

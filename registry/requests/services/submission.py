@@ -13,7 +13,7 @@ from django.utils import timezone
 from phrases import Problem
 from pricing import Methodology
 from registry.assessments import services as assessments
-from registry.assets.layout import Registration
+from registry.assets.registration import Registration
 from registry.assets.rules import objections
 from registry.errors import Conflict
 from registry.hours.services import steady_timetable

@@ -7,7 +7,7 @@ from uuid import UUID
 from django.core.paginator import Paginator
 from django.http import HttpResponseBase
 from django.utils import timezone
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -16,8 +16,8 @@ from rest_framework.views import APIView
 
 from phrases import Invalid, Phrase
 from pricing import Methodology
-from registry.assets.layout import read_any_terms
 from registry.assets.models import Asset
+from registry.assets.registration import read_any_terms
 from registry.kit.api.views import FILE
 from registry.kit.http import user_of
 from registry.participants.models import Function, Portfolio
@@ -95,7 +95,9 @@ class AssetEvents(AboutAsset):
 
 
 class AssetWorking(AboutAsset):
-    @extend_schema(parameters=[WorkingQuerySerializer], responses={(200, "application/json"): EventSerializer, **FILE})
+    answer = PolymorphicProxySerializer("Working", [ValuationSerializer, EventSerializer], None, many=False)
+
+    @extend_schema(parameters=[WorkingQuerySerializer], responses={(200, "application/json"): answer, **FILE})
     def get(self, request: Request, pk: UUID) -> HttpResponseBase:
         """The working of one `event`; with none, what `valuation/` gives. `export` makes a file of either."""
         statement = self.question(WorkingQuerySerializer).statement()
