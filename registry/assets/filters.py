@@ -37,7 +37,7 @@ class AssetFilters(Occasional, PortfolioFilters):
 
     def by_liens(self, rows: AssetQuerySet, name: str, wanted: str) -> AssetQuerySet:
         has_lien = Exists(Lien.objects.active().filter(asset=OuterRef("pk")))
-        return rows.active().filter(has_lien if wanted == "encumbered" else ~has_lien)
+        return rows.active().debts().filter(has_lien if wanted == "encumbered" else ~has_lien)
 
     def same_holder(self, rows: AssetQuerySet, name: str, document: str) -> AssetQuerySet:
         return rows.held_by(inputs.read(name, document, A_CPF_OR_CNPJ))

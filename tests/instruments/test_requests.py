@@ -162,3 +162,10 @@ def test_what_remains_of_an_amortising_swap_is_that_of_the_day_of_the_terminatio
     assert words.notional(fresh(swap).terms) == "R$\xa0350,000.00"
     whole = world.update(swap, "early_termination").command
     assert (whole.settlement.principal, fresh(swap).status) == (Decimal(350000), "terminated")
+
+
+def test_a_contract_is_not_listed_as_free_to_pledge(world):
+    bill = register(world, LF).asset
+    register(world, NDF)
+    found = api_of(world.agent).get("/api/v1/assets/?liens=free").json()["results"]
+    assert [each["id"] for each in found] == [str(bill.pk)]
