@@ -24,7 +24,8 @@ SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
     "SWAGGER_UI_DIST": "SIDECAR",
     # Deep links sit inside buttons, where a screen reader cannot reach them.
-    "SWAGGER_UI_SETTINGS": {"deepLinking": False},
+    # The groups start closed, as a list this long is drawn only where it is in view.
+    "SWAGGER_UI_SETTINGS": {"deepLinking": False, "docExpansion": "none"},
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "ENUM_NAME_OVERRIDES": {
         "AssessmentResult": "registry.assessments.findings.Result",

@@ -70,10 +70,11 @@ def test_a_lost_connection_is_never_silent(sign_in):
     agent.wait_for_load_state("networkidle")
     agent.context.set_offline(True)
     agent.get_by_label("Buscar").fill("CDB")
-    expect(agent.get_by_role("dialog")).to_contain_text("O servidor não respondeu.")
+    expect(agent.get_by_role("alertdialog")).to_contain_text("O servidor não respondeu.")
 
 
 def test_the_api_reference_opens_with_nothing_from_another_host(sign_in):
     page = sign_in(None)
     page.goto("/api/docs/")
+    page.locator("[data-tag=requests]").click()
     expect(page.get_by_text("/api/v1/requests/{id}/authorize/")).to_be_visible()

@@ -41,6 +41,7 @@ def crawl(page, seen, faults):
             if route not in seen or path == "/":
                 page.goto(url, wait_until="networkidle" if 'hx-trigger="load' in answer.text() else "load")
                 if path == "/api/docs/":
+                    page.locator(".opblock-tag").first.click()
                     page.wait_for_selector(".opblock")
                 faults.extend(serious(page))
                 seen.add(route)
