@@ -19,6 +19,7 @@ COMMAND = [sys.executable, "-m", "lastro"]
 ENVIRONMENT = {
     **{name: value for name, value in os.environ.items() if not name.startswith(("DJANGO_", "LASTRO_", "DATABASE_"))},
     "LANGUAGE": "en",
+    "LASTRO_POSTGRES_BIN": os.environ.get("LASTRO_POSTGRES_BIN", ""),
     "LASTRO_LOG_LEVEL": "WARNING",
     "PYTHONPATH": str(ROOT),
 }

@@ -11,8 +11,9 @@ from zipfile import ZipFile
 
 import psycopg
 
+from lastro.runtime.binaries import binaries
 from lastro.runtime.home import Home, is_root
-from lastro.runtime.postgres import Server, binaries
+from lastro.runtime.postgres import Server
 from tests.database import scratch_folder
 from tests.running import eventually
 

@@ -41,7 +41,8 @@ def test_an_install_runs_the_demo_from_another_folder(source, environment, folde
     subprocess.run([*pip, "uninstall", "--yes", "lastro"], check=True)
     subprocess.run([*pip, "install", "--no-compile", "-c", ROOT / "requirements.txt", source(folder)], check=True)
 
-    with running("demo", folder / "home", program=[environment / "bin/lastro"], folder=folder, PYTHONPATH="") as demo:
+    alone = {"PYTHONPATH": "", "LASTRO_POSTGRES_BIN": ""}
+    with running("demo", folder / "home", program=[environment / "bin/lastro"], folder=folder, **alone) as demo:
         page, token = demo.get("/login/", accept_language="pt-br"), demo.access["agent"]["token"]
         assert ("Senha" in page, "Password" in demo.get("/login/", accept_language="en")) == (True, True)
         files = re.findall(r'"(/static/[^"]+)"', page + demo.get("/api/docs/"))
