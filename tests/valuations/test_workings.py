@@ -135,3 +135,22 @@ def test_a_chart_encloses_negative_amounts():
     drawn = chart.draw(points, None)
     assert [each.label for each in drawn.levels] == ["-150", "-100", "-50", "0", "50"]
     assert drawn.base == drawn.levels[3].y
+
+
+@pytest.mark.parametrize(
+    ("case", "maturity"),
+    [
+        (LF, "2029-01-05"),
+        (SWAP | {"cash_flow": "CONSTANT", "every": "6M", "first_payment": "2026-07-05"}, "2026-07-06"),
+    ],
+    ids=["security", "swap"],
+)
+def test_a_chart_ends_with_the_rates_though_a_later_period_opens_on_a_weekend_and_needs_none(
+    world, agent, case, maturity
+):
+    browser, api = agent
+    pk = register(world, case, maturity_date=maturity).asset_id
+    known, projected = (api.get(f"/api/v1/assets/{pk}/chart/", each).json() for each in ({}, {"projection": "14"}))
+    assert (known["points"][-1]["at"], known["projected"]) == ("2026-02-27", False)
+    assert (projected["points"][-1]["at"], projected["projected"]) == (maturity, True)
+    assert browser.get(f"/assets/{pk}/").context["chart"]
