@@ -6,8 +6,6 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import NamedTuple
 
-from django.utils import timezone
-
 import pricing
 from pricing import derivatives
 from pricing.derivatives import OnUnderlying, Swap
@@ -40,7 +38,7 @@ class Curve(NamedTuple):
 
 def curve_of(instrument: Instrument, on: date) -> Curve:
     """As far as the series reach, or to the end under a projection of them all."""
-    known = _reach(instrument)
+    known = instrument.latest_date(instrument.end_date)
     end = instrument.end_date if set(instrument.series) <= instrument.projection.keys() else known
     simulated = any(instrument.market[name].simulated for name in instrument.series if name in instrument.market)
     if isinstance(instrument, Security):
@@ -55,13 +53,6 @@ def curve_of(instrument: Instrument, on: date) -> Curve:
     payoff, spot = derivatives.payoff(contract, on, market)
     is_projected = bool(instrument.projection) and min(on, instrument.end_date) > known
     return Curve(Shape.PAYOFF, [Point(quote, (value,)) for quote, value in payoff], spot, is_projected, simulated)
-
-
-def _reach(instrument: Instrument) -> date:
-    """Stops at the next payment that lacks a figure: past it, a period that opens on a closed day needs none yet."""
-    present = instrument.latest_date(timezone.localdate())
-    unknown = (each.date for each in instrument.projected_at({}).payments() if each.problem and each.date > present)
-    return instrument.latest_date(next(unknown, instrument.end_date))
 
 
 def _dates(security: Security, end: date) -> list[date]:

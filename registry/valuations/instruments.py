@@ -13,6 +13,7 @@ from django.utils import timezone
 import pricing
 from phrases import Invalid, Phrase
 from pricing import Amounts, Market, MissingRate, Terms, derivatives
+from pricing.calendars import national
 from pricing.derivatives import Contract
 from pricing.derivatives.legs import LegPayment
 from pricing.factors import daily_formula
@@ -114,9 +115,23 @@ class Instrument(ABC):
     def daily_note(self) -> str:
         """How its daily table is computed."""
 
-    @abstractmethod
     def latest_date(self, until: date) -> date:
-        """The latest that needs no projection."""
+        """The latest that needs no projection.
+
+        A period that opens on a closed day needs no rate until a business day has passed. Its first days can be
+        valued however old the series are, so they count only if the payment that opened it can be too.
+        """
+        day = self._last_valued(until)
+        for opening in reversed(self._payment_dates(day)):
+            if opening < day and not national().count(opening, day) and (known := self._last_valued(opening)) < opening:
+                day = known
+        return day
+
+    @abstractmethod
+    def _last_valued(self, until: date) -> date: ...
+
+    @abstractmethod
+    def _payment_dates(self, until: date) -> list[date]: ...
 
     @abstractmethod
     def value(self, on: date) -> Value: ...
@@ -160,8 +175,11 @@ class Security(Instrument):
         each = Phrase("Each factor and product")
         return f"{daily_formula(self.terms)}, {rules.daily_rate.label}. {each}: {rules.daily_product.label}."
 
-    def latest_date(self, until: date) -> date:
+    def _last_valued(self, until: date) -> date:
         return pricing.latest_date(self.terms, until, self.market)
+
+    def _payment_dates(self, until: date) -> list[date]:
+        return [due.date for due in pricing.schedule(self.terms, until)]
 
     def value(self, on: date) -> Value:
         return self.curve([on])[0]
@@ -245,8 +263,12 @@ class Derivative(Instrument):
     def assumed_market(self) -> Market:
         return derivatives.projected(self.contract, self.market, self.projection)
 
-    def latest_date(self, until: date) -> date:
+    def _last_valued(self, until: date) -> date:
         return derivatives.latest_date(self.contract, until, self.market)
+
+    def _payment_dates(self, until: date) -> list[date]:
+        moves = self.contract.moves if isinstance(self.contract, derivatives.Swap) else ()
+        return [move.date for move in moves if move.date <= until]
 
     def value(self, on: date) -> Value:
         try:

@@ -13,6 +13,8 @@ from tests.instruments.cases import CASES, CCB, LF, NDF, SWAP, register
 from tests.world import api_of, browser_of
 
 ENGLISH = {"headers": {"accept-language": "en"}}
+#: Like the LF, it pays on Sunday 5 July.
+PERIODIC_SWAP = SWAP | {"cash_flow": "CONSTANT", "every": "6M", "first_payment": "2026-07-05"}
 
 
 @pytest.fixture
@@ -141,7 +143,7 @@ def test_a_chart_encloses_negative_amounts():
     ("case", "maturity"),
     [
         (LF, "2029-01-05"),
-        (SWAP | {"cash_flow": "CONSTANT", "every": "6M", "first_payment": "2026-07-05"}, "2026-07-06"),
+        (PERIODIC_SWAP, "2026-07-06"),
     ],
     ids=["security", "swap"],
 )
@@ -154,3 +156,25 @@ def test_a_chart_ends_with_the_rates_though_a_later_period_opens_on_a_weekend_an
     assert (known["points"][-1]["at"], known["projected"]) == ("2026-02-27", False)
     assert (projected["points"][-1]["at"], projected["projected"]) == (maturity, True)
     assert browser.get(f"/assets/{pk}/").context["chart"]
+
+
+@pytest.mark.parametrize(
+    ("reach", "today"),
+    [
+        ("2026-02-27", "2026-07-06"),
+        ("2026-02-27", "2026-07-20"),
+        ("2026-07-03", "2026-07-06"),
+        ("2026-07-06", "2026-07-06"),
+        ("2026-07-06", "2026-07-20"),
+    ],
+)
+@pytest.mark.parametrize("case", [LF, PERIODIC_SWAP], ids=["security", "swap"])
+def test_a_page_opens_where_the_rates_end_though_a_period_has_since_opened_on_a_weekend(
+    world, clock, case, reach, today
+):
+    pk = register(world, case).asset_id
+    clock(f"{today} 10:00")
+    world.load_rates(end=reach)
+    page = browser_of(world.agent).get(f"/assets/{pk}/").context
+    assert (str(page["valuation"].date), str(page.get("rates_end", today))) == (reach, reach)
+    assert api_of(world.agent).get(f"/api/v1/assets/{pk}/chart/").json()["points"][-1]["at"] == reach
