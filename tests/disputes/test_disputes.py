@@ -188,3 +188,10 @@ def test_the_screens_lead_from_a_lien_to_a_decision(world, asset):
     shown = creditor.get(page).text
     assert all(each in shown for each in ("deed.pdf", "As agreed.", "The deed says so.", "Answered in time"))
     assert b"Dismissed" in b"".join(operator.get("/disputes/?export=csv").streaming_content)
+
+
+def test_the_inbox_asks_the_operator_to_decide_a_dispute_that_has_no_deadline(world, asset):
+    dispute = dispute_of(asset, world.agent)
+    page = browser_of(world.operator).get("/requests/pending/", headers={"accept-language": "en"}).text
+    assert (dispute.deadline, dispute.reference in page) == (None, True)
+    assert ("A dispute awaits your decision" in page, "awaits your answer" in page) == (True, False)
