@@ -12,6 +12,8 @@ from lastro.runtime.postgres import Server
 from lastro.runtime.supervisor import Child, Service, is_at_work
 
 _ASK_EVERY_SECONDS = 2
+#: A call sent just as the server closes an idle connection is reset. Proxies commonly let go of theirs within a minute.
+_KEEP_ALIVE_SECONDS = 75
 #: A static file needs a free thread of the web server, and nothing of the database.
 _QUESTION = b"HEAD /static/mark.svg HTTP/1.0\r\nHost: localhost\r\n\r\n"
 
@@ -31,7 +33,7 @@ class WebServer(Child):
             *("-m", "gunicorn", "lastro.wsgi", f"--bind=fd://{self.listener.fileno()}", "--preload"),
             *("--no-control-socket", f"--workers={self.processes}", "--threads=4", "--graceful-timeout=4"),
             # By default, gunicorn would kill a process that is only slow.
-            *("--timeout=600", "--log-level=warning"),
+            *("--timeout=600", f"--keep-alive={_KEEP_ALIVE_SECONDS}", "--log-level=warning"),
             descriptor=self.listener.fileno(),
         )
 

@@ -2,6 +2,9 @@ import json
 import re
 import signal
 import socket
+import time
+from contextlib import closing
+from http.client import HTTPConnection
 
 from tests.running import lastro, running, survivors
 
@@ -49,6 +52,15 @@ def test_a_real_registry_starts_empty_and_says_how_to_begin(tmp_path):
     assert (tmp_path / "secret-key").stat().st_mode & 0o777 == 0o600
     assert "2 entries" in lastro("verify", "--home", tmp_path).stdout
     assert "holds a registry" in lastro("demo", "--home", tmp_path).stderr
+
+
+def test_a_client_that_pauses_finds_its_connection_open(home):
+    with running("serve", home) as server, closing(HTTPConnection(server.url.removeprefix("http://"))) as connection:
+        for pause in (0, 5):
+            time.sleep(pause)
+            connection.request("GET", "/login/")
+            answer = connection.getresponse()
+            assert (answer.status, answer.will_close, b"password" in answer.read()) == (200, False, True)
 
 
 def test_what_cannot_start_says_why(tmp_path):
