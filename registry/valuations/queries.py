@@ -20,7 +20,8 @@ from registry.valuations.instruments import Instrument, Payment, Security, Value
 
 
 def latest_value(terms: Terms, market: Market, until: date | None = None) -> Valuation:
-    return pricing.value(terms, pricing.latest_date(terms, until or timezone.localdate(), market), market)
+    on = Security(terms=terms, market=market).latest_date(until or timezone.localdate())
+    return pricing.value(terms, on, market)
 
 
 def cover_value(lien: Lien, market: Market) -> Valuation | None:

@@ -178,3 +178,13 @@ def test_a_page_opens_where_the_rates_end_though_a_period_has_since_opened_on_a_
     page = browser_of(world.agent).get(f"/assets/{pk}/").context
     assert (str(page["valuation"].date), str(page.get("rates_end", today))) == (reach, reach)
     assert api_of(world.agent).get(f"/api/v1/assets/{pk}/chart/").json()["points"][-1]["at"] == reach
+
+
+def test_a_lien_on_a_whole_asset_is_worth_what_the_asset_is_and_on_the_same_date(world, clock):
+    asset = register(world, LF).asset
+    world.pledge(asset)
+    clock("2026-07-20 10:00")
+    world.load_rates(end="2026-02-27")
+    own = browser_of(world.agent).get(f"/assets/{asset.pk}/").context["valuation"]
+    (lien,) = api_of(world.agent).get("/api/v1/liens/").json()["results"]
+    assert (lien["cover"]["date"], lien["cover"]["value"]) == ("2026-02-27", str(own.value))
