@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from statistics import quantiles
-from time import perf_counter
 
 from benchmarks import book, serving
 from benchmarks.figures import Figure, Options
@@ -38,11 +37,7 @@ def _measure(options: Options, assets: int) -> dict[str, tuple[float, float]]:
         content = book.as_csv(book.registrations(PENDING, seed=4))
         file = registry.provider.upload("imports/", content, portfolio=registry.portfolio)
         registry.provider.outcome("imports/", file)
-
-        def time_of(path: str) -> float:
-            start = perf_counter()
-            registry.agent.page(path)
-            return 1000 * (perf_counter() - start)
+        time_of = registry.agent.milliseconds_for
 
         # Each of the server's threads opens its connection, and each process compiles the frame's templates.
         for _ in range(CALLS):

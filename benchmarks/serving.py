@@ -42,6 +42,11 @@ class Client:
     def page(self, path: str) -> bytes:
         return self._call("GET", path, None, self.session | ({"HX-Request": "true"} if "tally" in path else {}))
 
+    def milliseconds_for(self, path: str) -> float:
+        start = time.perf_counter()
+        self.page(path)
+        return 1000 * (time.perf_counter() - start)
+
     def download(self, route: str) -> bytes:
         return self._call("GET", f"/api/v1/{route}", None, self.token)
 
