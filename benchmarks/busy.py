@@ -3,13 +3,12 @@
 import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from statistics import quantiles
 from time import sleep
 
 from benchmarks import book, serving
-from benchmarks.figures import Figure, Options
+from benchmarks.figures import Figure, Options, p95
 
-ROWS, CALLS_AT_REST, PAUSE_SECONDS = 100_000, 60, 0.1
+ROWS, ROUNDS_AT_REST, PAUSE_SECONDS = 100_000, 15, 0.1
 
 
 def run(options: Options) -> Iterator[Figure]:
@@ -21,17 +20,14 @@ def run(options: Options) -> Iterator[Figure]:
         asset = Asset.objects.earliest("pk")
         paths = ("/assets/", f"/assets/{asset.pk}/", f"/search/?q={asset.identifier}", "/dashboard/processing/")
 
-        def browse() -> Iterator[float]:
-            for path in paths:
+        def browse(rounds: int = 1) -> Iterator[float]:
+            for path in paths * rounds:
                 sleep(PAUSE_SECONDS)
                 yield registry.agent.milliseconds_for(path)
 
-        def figure(when: str, times: list[float]) -> Figure:
-            usual = quantiles(times, n=20, method="inclusive")[-1]
-            return Figure(f"Pages {when}", f"p95 {usual:,.0f} ms, at worst {max(times):,.0f} ms, in {len(times)} calls")
-
-        # The first half warms the server up.
-        yield figure("at rest", [each for _ in range(CALLS_AT_REST // 2) for each in browse()][CALLS_AT_REST:])
+        # Warms the server up.
+        list(browse(ROUNDS_AT_REST))
+        yield _figure("at rest", list(browse(ROUNDS_AT_REST)))
         file = registry.provider.upload("imports/", content, portfolio=registry.portfolio)
         for when, work in (
             (f"while {rows:,} rows are imported", lambda: registry.provider.outcome("imports/", file)["accepted"]),
@@ -45,4 +41,8 @@ def run(options: Options) -> Iterator[Figure]:
                 times += browse()
             if job.result() != rows:
                 sys.exit(f"Only {job.result()} rows went through.")
-            yield figure(when, times)
+            yield _figure(when, times)
+
+
+def _figure(when: str, times: list[float]) -> Figure:
+    return Figure(f"Pages {when}", f"p95 {p95(times):,.0f} ms, at worst {max(times):,.0f} ms, in {len(times)} calls")

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import quantiles
 from typing import NamedTuple
 
 import psutil
@@ -29,6 +30,10 @@ class Figure(NamedTuple):
     def __str__(self) -> str:
         verdict = {None: "", True: "met", False: "**missed**"}[self.is_met]
         return f"| {self.work} | {self.measured} | {self.target} | {verdict} |"
+
+
+def p95(times: Iterable[float]) -> float:
+    return quantiles(times, n=20, method="inclusive")[-1]
 
 
 def print_table(figures: Iterable[Figure]) -> None:

@@ -1,10 +1,9 @@
 """An agent's pages, one call at a time, in a registry and in one with a tenth of its assets."""
 
 from collections.abc import Iterator
-from statistics import quantiles
 
 from benchmarks import book, serving
-from benchmarks.figures import Figure, Options
+from benchmarks.figures import Figure, Options, p95
 
 ASSETS, MILLISECONDS, GROWTH = 1_000_000, 150, 2
 CALLS, PENDING = 60, 2000
@@ -44,7 +43,7 @@ def _measure(options: Options, assets: int) -> dict[str, tuple[float, float]]:
             time_of("/portfolios/")
         times = {page: [time_of(paths[call % len(paths)]) for call in range(CALLS + 1)] for page, paths in _pages()}
         times |= {page: [time_of(path) for _ in range(_SLOW_CALLS)] for page, path in _SLOW.items()}
-    return {page: (first, quantiles(rest, n=20, method="inclusive")[-1]) for page, (first, *rest) in times.items()}
+    return {page: (first, p95(rest)) for page, (first, *rest) in times.items()}
 
 
 def _pages() -> Iterator[tuple[str, list[str]]]:
