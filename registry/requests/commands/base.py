@@ -108,6 +108,10 @@ class Command(ABC):
         """What is wrong with the input on the day that it is given."""
         return iter(())
 
+    def warnings(self) -> Iterator[Phrase]:
+        """What is allowed but looks like a mistake. It reads only the values and the basis, and makes no query."""
+        return iter(())
+
     def relies_on(self, basis: Basis) -> object:
         """What must not change between the request and its authorization."""
         return basis.terms
