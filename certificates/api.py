@@ -65,12 +65,13 @@ class Certificates(Resource):
 class ApplicationSerializer(serializers.ModelSerializer[Application]):
     reference = serializers.CharField()
     is_late = serializers.BooleanField()
+    delivery_error = serializers.CharField(help_text="Why the last email has not been delivered. Empty if it has.")
 
     class Meta:
         model = Application
         fields = [
             *("id", "reference", "status", *(each.name for each in (*desk.FIELDS, *desk.FEE_FIELDS))),
-            *("deadline", "is_late", "asset", "closed_at", "certificates"),
+            *("deadline", "is_late", "asset", "closed_at", "certificates", "delivery_error"),
         ]
 
 
@@ -95,6 +96,18 @@ class Applications(Resource):
     def amend(self, request: Request, pk: str) -> Response:
         """Correct the applicant's details."""
         return self.answer(desk.amend(**self.this, details=self.body))
+
+    @extend_schema(request=inline_serializer("Redating", described(desk.REDATING_FIELDS)))
+    @action(["POST"], detail=True)
+    def redate(self, request: Request, pk: str) -> Response:
+        """Correct the day on which it came, and so its deadline."""
+        return self.answer(desk.redate(**self.this, details=self.body, notation=STRICT))
+
+    @extend_schema(request=inline_serializer("Resending", described(desk.RESENDING_FIELDS)))
+    @action(["POST"], detail=True)
+    def resend(self, request: Request, pk: str) -> Response:
+        """Send the last email again, to this address."""
+        return self.answer(desk.resend(**self.this, details=self.body))
 
     @extend_schema(request=OfAssetSerializer)
     @action(["POST"], detail=True)
@@ -141,6 +154,7 @@ class ConfirmationSerializer(serializers.Serializer[Any]):
     is_specimen = serializers.BooleanField()
     has_generated_key = serializers.BooleanField()
     replaced_by = serializers.CharField(allow_null=True, help_text="The number of the certificate that corrects it.")
+    replacement_url = serializers.URLField(allow_null=True)
     record_has_changed = serializers.BooleanField()
     file_matches = serializers.BooleanField(allow_null=True)
 

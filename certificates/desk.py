@@ -1,7 +1,7 @@
 """The desk's work on an application: log it, ask for information, record the fee, and then issue or deny."""
 
 from collections.abc import Mapping
-from datetime import datetime, time
+from datetime import date, datetime, time
 from typing import Any
 from uuid import UUID
 
@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from certificates import issuing, letters
 from certificates.models import Application, Certificate
-from phrases import Invalid, Phrase
+from phrases import Invalid, Phrase, Problem
 from phrases.formats import SAO_PAULO
 from pricing.calendars import FIRST_DAY
 from registry import inputs
@@ -20,6 +20,7 @@ from registry.documents import A_CPF_OR_CNPJ
 from registry.errors import Conflict
 from registry.hours.timetable import Timetable
 from registry.journal import services as journal
+from registry.journal.models import Entry
 from registry.journal.services import Event
 from registry.participants.access import require_role
 from registry.participants.models import Role, User
@@ -42,6 +43,8 @@ class Action(models.TextChoices):
     PAID = "application.paid", _("Fee recorded")
     ISSUED = "application.issued", _("Certificate issued")
     DENIED = "application.denied", _("Denied")
+    REDATED = "application.redated", _("Date of receipt corrected")
+    RESENT = "application.resent", _("Email sent again")
 
 
 APPLICANT_FIELDS = (
@@ -54,6 +57,11 @@ FIELDS = (
     inputs.optional("received_on", Phrase("Received on"), Day()),
     inputs.required("subject", Phrase("What is asked"), inputs.Paragraph(4000)),
 )
+REDATING_FIELDS = (
+    inputs.required("received_on", Phrase("Received on"), Day()),
+    inputs.required("reason", Phrase("Reason"), inputs.Paragraph()),
+)
+RESENDING_FIELDS = APPLICANT_FIELDS[-1:]
 FEE_FIELDS = (
     inputs.required("fee", Phrase("Fee"), Number(2, 10**7, is_money=True)),
     inputs.optional("fee_paid_on", Phrase("Paid on"), Day()),
@@ -66,8 +74,7 @@ def log(*, by: User, details: Mapping[str, object], notation: Notation) -> Appli
     """The five business days run from the day of the email, and do not stop for information or for the fee."""
     require_role(by, Role.DESK)
     application = Application(**_dated("received_on", inputs.read_all(FIELDS, details, notation)))
-    received = datetime.combine(application.received_on, time.min, SAO_PAULO)
-    application.deadline = Timetable.load().deadline(received, BUSINESS_DAYS)
+    application.deadline = _deadline(application.received_on)
     application.search_text = _search_text(application, vars(application))
     return journal.create(application, Event(Action.LOGGED, by))
 
@@ -80,6 +87,33 @@ def amend(*, by: User, application_id: UUID, details: Mapping[str, object]) -> A
     return journal.change(
         application, Event(Action.CHANGED, by), **values, search_text=_search_text(application, values)
     )
+
+
+@transaction.atomic
+def redate(*, by: User, application_id: UUID, details: Mapping[str, object], notation: Notation) -> Application:
+    """Correct the day on which the application came, and its deadline with it."""
+    application = _lock(by, application_id)
+    values = _dated("received_on", inputs.read_all(REDATING_FIELDS, details, notation))
+    day, logged = values["received_on"], Entry.objects.get(subject_id=application.pk, revision=1).effective_at
+    if day > timezone.localdate(logged):
+        message = Phrase(
+            "The application was logged on %(date)s, and cannot have come later.", date=timezone.localdate(logged)
+        )
+        raise Invalid({"received_on": message})
+    event = Event(Action.REDATED, by, values["reason"])
+    return journal.change(application, event, received_on=day, deadline=_deadline(day))
+
+
+@transaction.atomic
+def resend(*, by: User, application_id: UUID, details: Mapping[str, object]) -> Application:
+    """Send the last email again, to an address that may be a corrected one."""
+    application = _lock(by, application_id, Role.OPERATOR)
+    email = inputs.read_all(RESENDING_FIELDS, details)["email"]
+    if (letter := application.last_letter) is None:
+        raise Conflict("nothing_sent", Phrase("No email has been written to this applicant yet."))
+    letters.send_again(letter, email)
+    search_text = _search_text(application, vars(application) | {"email": email})
+    return journal.change(application, Event(Action.RESENT, by), email=email, search_text=search_text)
 
 
 @transaction.atomic
@@ -120,6 +154,7 @@ def obstacles(application: Application) -> list[Phrase]:
         (application.asset_id is None, Phrase("Identify the asset first.")),
         (application.status == Status.ASKED, Phrase("The information that was asked for has not come.")),
         (application.fee is None, Phrase("The fee has not been recorded.")),
+        (not issuing.is_registry_named(), issuing.UNNAMED),
     )
     return [obstacle for applies, obstacle in checks if applies]
 
@@ -157,10 +192,27 @@ def replace(*, by: User, certificate_id: UUID, reason: str) -> Certificate:
     return certificate
 
 
-def _lock(by: User, application_id: UUID) -> Application:
+def _deadline(received_on: date) -> datetime:
+    return Timetable.load().deadline(datetime.combine(received_on, time.min, SAO_PAULO), BUSINESS_DAYS)
+
+
+def _lock(by: User, application_id: UUID, *other_roles: Role) -> Application:
     application = Application.objects.select_for_update(no_key=True).get_for(by, application_id)
-    require_role(by, Role.DESK)
+    require_role(by, Role.DESK, *other_roles)
     return application
+
+
+def may_replace(user: User, certificate: Certificate) -> bool:
+    """Return whether `replace` would be allowed. A move or a release can have ended a participant's link."""
+    try:
+        if certificate.application_id:
+            require_role(user, Role.DESK)
+        else:
+            issuing.linked_asset(user, certificate.asset_id)
+        issuing.require_certifiable(certificate.asset)
+    except Problem:
+        return False
+    return True
 
 
 def _lock_open(by: User, application_id: UUID) -> Application:

@@ -63,11 +63,17 @@ class Queue(ListScreen):
 
     def annotate(self, page: Any) -> None:
         timetable = Timetable.load()
+        failed = set(Application.objects.undelivered().values_list("pk", flat=True))
         for application in page:
+            application.is_undelivered = application.pk in failed
             application.days_left = timetable.days_until(application.deadline, timezone.now())
 
     def context(self) -> dict[str, Any]:
-        return {"late": Application.objects.visible_to(self.user).open().filter(deadline__lt=timezone.now()).count()}
+        visible = Application.objects.visible_to(self.user)
+        return {
+            "late": visible.open().filter(deadline__lt=timezone.now()).count(),
+            "undelivered": visible.undelivered(),
+        }
 
 
 def application_detail(request: HttpRequest, pk: UUID) -> HttpResponse:
@@ -80,7 +86,7 @@ def application_detail(request: HttpRequest, pk: UUID) -> HttpResponse:
         "may_act": user.role == Role.DESK and not application.closed_at,
         "obstacles": desk.obstacles(application),
         "certificates": application.certificates.order_by("issued_at"),
-        "timeline": Timeline(user).of_record(application, desk.Action),
+        "timeline": Timeline(user).of_record(application, desk.Action, (*desk.FIELDS, *desk.FEE_FIELDS)),
     }
     if query := request.GET.get("q", "").strip():
         assets = Filters({"q": query}, Asset.objects.visible_to(user)).qs
@@ -102,7 +108,7 @@ def locate(request: HttpRequest, pk: UUID) -> HttpResponse:
 class Step(ServiceForm[LayoutForm]):
     template_name = "kit/step.html"
     form_class = LayoutForm
-    roles = (Role.DESK,)
+    roles: ClassVar[tuple[Role, ...]] = (Role.DESK,)
     layout: ClassVar[tuple[Field, ...]] = ()
 
     def take(self, data: dict[str, Any], **who: Any) -> Application:
@@ -153,6 +159,26 @@ class Amend(Step):
 
     def take(self, data: dict[str, Any], **who: Any) -> Application:
         return desk.amend(**who, details=data)
+
+
+class Redate(Step):
+    layout = desk.REDATING_FIELDS
+    extra_context = {"heading": _("Correct the date of receipt"), "effect": _("The deadline is counted again from it.")}
+
+    def take(self, data: dict[str, Any], **who: Any) -> Application:
+        return desk.redate(**who, details=data, notation=typed())
+
+
+class Resend(Step):
+    roles = (Role.DESK, Role.OPERATOR)
+    layout = desk.RESENDING_FIELDS
+    extra_context = {
+        "heading": _("Send the email again"),
+        "effect": _("The last email goes to this address, with its certificate if it had one."),
+    }
+
+    def take(self, data: dict[str, Any], **who: Any) -> Application:
+        return desk.resend(**who, details=data)
 
 
 class Ask(Step):

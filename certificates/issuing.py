@@ -5,7 +5,7 @@ from uuid import UUID
 
 from django.conf import settings
 from django.db import transaction
-from django.utils import timezone
+from django.utils import timezone, translation
 
 from certificates import pdf, signing, statement
 from certificates.models import Application, Certificate, Counter
@@ -19,9 +19,20 @@ from registry.journal import services as journal
 from registry.journal.services import Event
 from registry.liens.models import Lien
 from registry.participants.access import require_role
-from registry.participants.models import Portfolio, Role, User
+from registry.participants.models import Participant, Portfolio, Role, User
 from registry.requests.services.execution import bring_up_to_date
 from tabular.cells import fold
+
+UNNAMED = Phrase("The operator must first give the registry its name and CNPJ, which every certificate carries.")
+
+
+def is_registry_named() -> bool:
+    """Return whether the operator has replaced the name that a new registry is given, in either language."""
+    placeholders = []
+    for language, _ in settings.LANGUAGES:
+        with translation.override(language):
+            placeholders.append(translation.gettext("Registry operator"))
+    return Participant.operator().name not in placeholders
 
 
 @transaction.atomic
@@ -64,6 +75,8 @@ def issue(
     now = bring_up_to_date([asset_id])
     asset = Asset.objects.select_related("portfolio__agent").get(pk=asset_id)
     require_certifiable(asset)
+    if not is_registry_named():
+        raise Conflict("registry_unnamed", UNNAMED)
     if replaces:
         reason = inputs.reason(reason)
         if Certificate.objects.filter(replaces=replaces).exists():

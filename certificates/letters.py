@@ -1,8 +1,11 @@
 """The desk's emails to applicants. Like the certificate, they are in Portuguese."""
 
+from django.utils import timezone
+
 from certificates.models import Application, Certificate
 from registry.attachments.models import Attachment
 from registry.notifications import mail
+from registry.notifications.models import Letter
 from registry.participants.models import Participant
 
 
@@ -21,6 +24,11 @@ def deliver(application: Application, certificate: Certificate) -> None:
     _post(application, f"certidão nº {certificate}", text, certificate.pdf)
 
 
+def send_again(letter: Letter, to: str) -> None:
+    """The letter itself is queued again, so a copy that is still being tried cannot also go to the old address."""
+    Letter.objects.filter(pk=letter.pk).update(to=to, due_at=timezone.now(), sent_at=None, error="")
+
+
 def _post(application: Application, about: str, text: str, attachment: Attachment | None = None) -> None:
     registry = Participant.operator()
     mail.post(
@@ -28,4 +36,5 @@ def _post(application: Application, about: str, text: str, attachment: Attachmen
         subject=f"Pedido de certidão {application.reference}: {about}",
         body=f"A {application.applicant},\n\n{text}\n\n{registry.name}\n",
         attachment=attachment,
+        about_id=application.pk,
     )

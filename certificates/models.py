@@ -4,7 +4,7 @@ from typing import Self
 
 from django.conf import settings
 from django.db import models
-from django.db.models import Q
+from django.db.models import OuterRef, Q, Subquery
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -12,12 +12,18 @@ from django.utils.translation import gettext_lazy as _
 from registry.assets.models import Asset
 from registry.attachments.models import Attachment
 from registry.journal.models import Recorded
+from registry.notifications.models import Letter
 from registry.participants.models import Participant, Scoped, User
 
 
 class ApplicationQuerySet(Scoped["Application"]):
     def open(self) -> Self:
         return self.filter(closed_at=None)
+
+    def undelivered(self) -> Self:
+        """Return those whose last email has failed."""
+        last = Letter.objects.filter(about_id=OuterRef("about_id")).order_by("-written_at").values("pk")[:1]
+        return self.filter(pk__in=Letter.objects.undelivered().filter(pk=Subquery(last)).values("about_id"))
 
 
 class Application(Recorded):
@@ -51,6 +57,15 @@ class Application(Recorded):
 
     def __str__(self) -> str:
         return f"{self.reference} · {self.applicant}"
+
+    @property
+    def last_letter(self) -> Letter | None:
+        return Letter.objects.filter(about_id=self.pk).order_by("written_at").last()
+
+    @property
+    def delivery_error(self) -> str:
+        """Why the last email has not reached the applicant, if it has failed."""
+        return letter.error if (letter := self.last_letter) else ""
 
     @property
     def is_late(self) -> bool:

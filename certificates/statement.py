@@ -140,11 +140,12 @@ def _asset_history(asset: Asset) -> Iterator[tuple[str, str]]:
             part = next(splits).after
             holder, amount = party("", part["holder_document"]), money(Decimal(part["issue_value"]))
             parts.append(f"{part['part']}ª parcela, de {amount}, em nome de {holder}")
-        yield _instant(entry.effective_at), _prose(parts, entry.reason)
+        yield _instant(entry.effective_at), _prose(parts)
 
 
-def _prose(parts: Iterable[object], reason: str) -> str:
-    return " ".join(f"{str(each).rstrip('.')}." for each in (*parts, reason and f"Motivo: {reason}") if each)
+def _prose(parts: Iterable[object]) -> str:
+    """An entry's reason is never among them: it is the participant's own note, and an outsider reads this."""
+    return " ".join(f"{str(each).rstrip('.')}." for each in parts if each)
 
 
 def _lien(lien: Lien, steps: list[Step]) -> LienStatement:
@@ -170,4 +171,4 @@ def _lien(lien: Lien, steps: list[Step]) -> LienStatement:
 
 
 def _lien_step(step: Step) -> str:
-    return _prose([step.title, *step.changes, step.order and f"Por ordem no processo {step.order}"], step.entry.reason)
+    return _prose([step.title, *step.changes, step.order and f"Por ordem no processo {step.order}"])

@@ -23,6 +23,8 @@ _DESK = [
     path("new/", desk.Log.as_view(), name="log"),
     path("<uuid:pk>/", desk.application_detail, name="detail"),
     path("<uuid:pk>/amend/", desk.Amend.as_view(), name="amend"),
+    path("<uuid:pk>/received/", desk.Redate.as_view(), name="redate"),
+    path("<uuid:pk>/resend/", desk.Resend.as_view(), name="resend"),
     path("<uuid:pk>/locate/", desk.locate, name="locate"),
     path("<uuid:pk>/ask/", desk.Ask.as_view(), name="ask"),
     path("<uuid:pk>/answer/", desk.RecordAnswer.as_view(), name="answer"),
@@ -36,4 +38,6 @@ urlpatterns = [
     path("desk/", include((_DESK, "desk"))),
     # Printed on certificates, so it can never move.
     path("verify/<slug:token>/", views.verify, name="verify"),
+    # People type an address from paper in capitals.
+    path("VERIFY/<slug:token>/", views.verify),
 ]

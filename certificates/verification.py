@@ -32,13 +32,14 @@ class Confirmation:
     has_generated_key: bool
     #: The number of the certificate that corrects it.
     replaced_by: str | None
+    replacement_url: str | None
     record_has_changed: bool
     #: Whether the file sent is the original, to the byte. None if none was sent.
     file_matches: bool | None
 
 
 def confirm(token: str, file: "File[bytes] | None" = None) -> Confirmation:
-    certificate = Certificate.objects.filter(token=token).first()
+    certificate = Certificate.objects.filter(token=token.lower()).first()
     if certificate is None:
         raise NotFound
     lapsed = Request.objects.pending().filter(asset=certificate.asset_id, deadline__lte=timezone.now())
@@ -51,6 +52,7 @@ def confirm(token: str, file: "File[bytes] | None" = None) -> Confirmation:
         is_specimen=certificate.statement["is_specimen"],
         has_generated_key=certificate.statement["has_generated_key"],
         replaced_by=certificate.successor.number if certificate.successor else None,
+        replacement_url=certificate.successor.verification_url if certificate.successor else None,
         record_has_changed=state_of(certificate.asset) != certificate.state or lapsed.exists(),
         file_matches=None if file is None else hashlib.sha256(content_of(file)).hexdigest() == original,
     )

@@ -55,7 +55,7 @@ def certificate_detail(request: HttpRequest, pk: UUID) -> HttpResponse:
     context = {
         "certificate": certificate,
         "confirmation": verification.confirm(certificate.token),
-        "may_replace": user.role == Role.DESK if certificate.application_id else user.can_request,
+        "may_replace": desk.may_replace(user, certificate),
     }
     return render(request, "certificates/detail.html", context)
 
@@ -93,7 +93,10 @@ class Replace(ServiceForm[ReasonForm]):
     roles = (Role.AGENT, Role.PROVIDER, Role.DESK)
     extra_context = {
         "heading": _("Replace the certificate"),
-        "effect": _("A new one speaks for this instant. The public page of the old one will say that it was replaced."),
+        "effect": _(
+            "A new one speaks for this instant, and your reason is printed on it. The public page of the old one will "
+            "say that it was replaced."
+        ),
     }
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:

@@ -30,6 +30,7 @@ EVERY_MINUTE = (
 #: These find work once a day, or after an upload of rates.
 EVERY_QUARTER_HOUR = (
     "lastro.access.sessions.forget_expired",
+    "registry.kit.kept_files.forget_old",
     "reconciliation.services.periods.control",
     "registry.billing.jobs.sweep",
     "registry.market.jobs.sweep",

@@ -18,6 +18,7 @@ from certificates.desk_views import Queue
 from certificates.views import CertificateList
 from registry.assets import words
 from registry.assets.views import AssetList
+from registry.billing.models import Invoice
 from registry.billing.views.invoices import InvoiceList
 from registry.disputes.views import DisputeList
 from registry.documents import punctuated
@@ -103,6 +104,8 @@ def _records(request: HttpRequest, query: str, count: Callable[[QuerySet[Any]], 
 
 
 def _status(record: Any) -> str:
+    if isinstance(record, Invoice):
+        return str(record.standing.label)
     return str(record.get_status_display()) if hasattr(record, "status") else ""
 
 

@@ -124,8 +124,10 @@ def _get(feed: Feed, path: str, tries: int = TRIES) -> bytes | None:
         with urlopen(request, timeout=TIMEOUT_SECONDS) as response:
             content: bytes = response.read(MAX_REPLY_BYTES + 1)
     except HTTPError as error:
-        error.close()
-        if error.code == HTTPStatus.NOT_FOUND and feed.empty_is_404:
+        with error:
+            # A web page comes from a proxy or a wrong address, and says nothing about the series.
+            is_page = error.read(1000).lstrip().startswith(b"<") or error.headers.get_content_type() == "text/html"
+        if error.code == HTTPStatus.NOT_FOUND and feed.empty_is_404 and not is_page:
             return None
         if error.code >= HTTPStatus.INTERNAL_SERVER_ERROR and tries > 1:
             return _get(feed, path, tries - 1)

@@ -95,24 +95,28 @@ _INSTALMENTS = Table(
     Instalment,
 )
 _STEPS = Table((Field("start", "Início", Phrase("In force from"), Day()), _OWN["percentage"], _OWN["rate"]), RateStep)
-_CURVES = Table((*(_OWN[name] for name in ("index", "percentage", "rate", "day_count")), _CORRECTION), Curve)
+_PRO_RATA = _optional("pro_rata", "Pro Rata", Phrase("First month, pro rata"), Code(ProRata))
+_INDEX_MONTH = _optional("index_month", "Tipo de Correção", Phrase("Month of the index"), Code(IndexMonth))
+_MONTH_DAY = _optional(
+    "month_day",
+    "Dia de Atualização",
+    Phrase("Anniversary day"),
+    Code(MonthDay, {"UDM": MonthDay.LAST, "31": MonthDay.LAST}),
+)
+_REMUNERATION = tuple(_OWN[name] for name in ("index", "percentage", "rate", "day_count"))
+_CURVES = Table((*_REMUNERATION, _CORRECTION, _PRO_RATA, _INDEX_MONTH, _MONTH_DAY), Curve)
 
 #: All optional. `pricing.forms` says which of them apply to given terms.
 FURTHER_FIELDS = (
     _optional("accrual_start", "Data de Início de Rentabilidade", Phrase("Accrual start"), Day()),
     _CORRECTION,
-    _optional("pro_rata", "Pro Rata", Phrase("First month, pro rata"), Code(ProRata)),
-    _optional("index_month", "Tipo de Correção", Phrase("Month of the index"), Code(IndexMonth)),
+    _PRO_RATA,
+    _INDEX_MONTH,
     _optional("real_estate", "Crédito Imobiliário", Phrase("Real-estate credit"), Flag()),
     _optional("every", "A cada", Phrase("Paid every"), Periodicity()),
     _optional("first_payment", "A partir de", Phrase("First payment"), Day()),
     _optional("interest_dates", "Datas de Juros", Phrase("Interest dates"), Table((_DATE,), lambda date: date)),
-    _optional(
-        "month_day",
-        "Dia de Atualização",
-        Phrase("Anniversary day"),
-        Code(MonthDay, {"UDM": MonthDay.LAST, "31": MonthDay.LAST}),
-    ),
+    _MONTH_DAY,
     _optional("incorporation_date", "Data de Incorporação", Phrase("Incorporation date"), Day()),
     _optional(
         "amortisation", "Tipo de Amortização", Phrase("Kind of amortisation"), Code(Amortisation, _AMORTISATIONS)

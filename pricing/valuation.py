@@ -1,5 +1,6 @@
 """What an asset is worth on a date: a pure function of its terms, the date and the series."""
 
+import datetime
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -21,6 +22,8 @@ from pricing.terms import CurveChoice, Index, Terms
 from pricing.terms.timetable import Timetable
 from pricing.working import Working
 
+PROVISIONAL = Phrase("It rests on ANBIMA’s projection of an IPCA that is not out yet, and will change with it.")
+
 
 @dataclass(frozen=True)
 class Valuation:
@@ -38,9 +41,24 @@ class Valuation:
     #: The position's principal: corrected, and less what has been amortised.
     principal: Decimal | None = None
 
+    #: The earlier date whose value it still has: under B3, monthly correction moves only on anniversaries.
+    stands_since: datetime.date | None = None
+
     @property
     def interest(self) -> Decimal:
-        return self.value - (trunc2(self.terms.issue_value) if self.principal is None else self.principal)
+        principal = trunc2(self.terms.issue_value) if self.principal is None else self.principal
+        return WORKING_PRECISION.subtract(self.value, principal)
+
+    @property
+    def warnings(self) -> list[Phrase]:
+        found = [PROVISIONAL] if self.provisional else []
+        if self.stands_since:
+            message = Phrase(
+                "Under B3, this value moves only on monthly anniversaries. It has stood still since %(date)s.",
+                date=self.stands_since,
+            )
+            found.append(message)
+        return found
 
 
 class Valuer:
@@ -60,11 +78,20 @@ class Valuer:
             units = working.given("Q", Phrase("Quantity"), terms.units)
             unit_price = working.step("PU", Phrase("Unit price"), "VE / Q", trunc8, terms.issue_value / units)
             return Valuation(terms, on, unit_price, total, working, self.simulated)
-        _, unit_price, principal = self.choose(on, working)
+        ledger, unit_price, principal = self.choose(on, working)
         units = working.given("Q", Phrase("Quantity"), terms.units)
         total = working.step("V", Phrase("Value"), "PU × Q", trunc2, unit_price * units)
         flags = self.simulated, self.sources.projected, self.sources.provisional
-        return Valuation(terms, on, unit_price, total, working, *flags, trunc2(principal * terms.quantity))
+        return Valuation(
+            terms,
+            on,
+            unit_price,
+            total,
+            working,
+            *flags,
+            trunc2(principal * terms.quantity),
+            _stands_since(ledger.timetable, on),
+        )
 
     def choose(self, on: date, working: Working) -> tuple[Ledger, Decimal, Decimal]:
         """The curve that would be paid on that date, its unit price and its principal."""
@@ -82,6 +109,14 @@ class Valuer:
         formula = f"{pick.__name__}({', '.join(f'PU{number + 1}' for number in range(len(priced)))})"
         working.step("PU", Phrase("Unit price"), formula, trunc8, chosen[1])
         return chosen
+
+
+def _stands_since(timetable: Timetable, on: date) -> date | None:
+    terms = timetable.terms
+    if not terms.is_corrected_monthly or terms.methodology.rules.corrects_daily or on >= terms.maturity_date:
+        return None
+    last = max(timetable.anniversaries.last(on), terms.start)
+    return last if last < on else None
 
 
 def value(

@@ -1,12 +1,27 @@
 """Terms in words, in the reader's language, for whoever must check them at a glance."""
 
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from phrases import Phrase
-from phrases.formats import money, number
+from phrases.formats import day, money, number
 from pricing.formulas.stated import final_value
-from pricing.terms import Curve, CurveChoice, Index, Payment, StepModel, Terms
+from pricing.terms import (
+    Correction,
+    Curve,
+    CurveChoice,
+    Index,
+    IndexMonth,
+    Payment,
+    ProRata,
+    RateStep,
+    StepModel,
+    Terms,
+)
 from pricing.terms.timetable import Timetable
+
+#: Of a table. The schedule has them all.
+_ROWS_TOLD = 12
 
 
 def remuneration(terms: Terms) -> str:
@@ -24,7 +39,7 @@ def remuneration(terms: Terms) -> str:
 
 
 def describe(terms: Terms) -> str:
-    """The instrument, its remuneration and its payments, in two short sentences."""
+    """Return the instrument, its remuneration and its payments, with every further term that changes what is paid."""
     face = money(terms.face_value)
     opening = Phrase(
         "%(kind)s of %(principal)s at %(remuneration)s (%(count)s), issued on %(issue)s.",
@@ -34,7 +49,64 @@ def describe(terms: Terms) -> str:
         count=terms.day_count.value,
         issue=terms.issue_date,
     )
-    return f"{opening} {payments(terms)}"
+    return " ".join(map(str, [opening, payments(terms), *_further(terms)]))
+
+
+def _further(terms: Terms) -> Iterator[Phrase]:
+    if terms.accrual_start:
+        yield Phrase("It accrues from %(date)s.", date=terms.accrual_start)
+    if terms.interest_dates:
+        yield Phrase("Interest dates: %(dates)s.", dates=_listed([day(each) for each in terms.interest_dates]))
+    if terms.amortisations:
+        yield _amortisations(terms)
+    if terms.steps:
+        steps = [str(Phrase("%(rate)s from %(date)s", rate=_step(each), date=each.start)) for each in terms.steps]
+        yield Phrase("Steps: %(steps)s.", steps=_listed(steps))
+    if conventions := _conventions(terms):
+        yield Phrase("With %(conventions)s.", conventions=", ".join(conventions))
+    for number_of, curve in enumerate(terms.alternatives[1:], 2):
+        conventions = [curve.day_count.value, *_conventions(curve)]
+        yield Phrase("Curve %(number)s: %(conventions)s.", number=number_of, conventions=", ".join(conventions))
+
+
+def _amortisations(terms: Terms) -> Phrase:
+    rows = []
+    for row in terms.amortisations:
+        share = f"{number(row.percentage, 0)}%"
+        text = Phrase("%(share)s on %(date)s", share=share, date=row.date) if row.date else share
+        rows.append(str(Phrase("%(row)s, with its interest deferred", row=text) if row.defers_interest else text))
+    if terms.amortisation and terms.amortisation.is_of_balance:
+        return Phrase("Amortisations, of the balance: %(rows)s.", rows=_listed(rows))
+    return Phrase("Amortisations, of the issue value: %(rows)s.", rows=_listed(rows))
+
+
+def _step(step: RateStep) -> str:
+    share = Phrase("%(share)s%% of the index", share=number(step.percentage, 0)) if step.percentage else ""
+    return " + ".join(filter(None, [str(share), "" if step.rate is None else _yearly(step.rate)]))
+
+
+def _conventions(terms: Terms) -> list[str]:
+    chosen = [terms.correction if terms.index.is_price_index else None, terms.pro_rata, terms.index_month]
+    found = [_CONVENTIONS[code] for code in chosen if code in _CONVENTIONS]
+    if terms.month_day:
+        found.append(Phrase("anniversaries on day %(day)s", day=terms.month_day.day))
+    return [str(each) for each in found]
+
+
+_CONVENTIONS: dict[object, Phrase] = {
+    Correction.MONTHLY: Phrase("monthly correction"),
+    Correction.ANNUAL_FROM_ISSUE: Phrase("annual correction from issue"),
+    Correction.ANNUAL_FROM_MATURITY: Phrase("annual correction back from maturity"),
+    ProRata.BUSINESS: Phrase("the first month by business days"),
+    ProRata.CALENDAR: Phrase("the first month by calendar days"),
+    IndexMonth.LAGGED: Phrase("the index of two months before"),
+    IndexMonth.LAST_AVAILABLE: Phrase("the last available index"),
+}
+
+
+def _listed(rows: Sequence[str]) -> str:
+    more = [str(Phrase("and %(count)s more", count=len(rows) - _ROWS_TOLD))] if len(rows) > _ROWS_TOLD else []
+    return "; ".join([*rows[:_ROWS_TOLD], *more])
 
 
 def payments(terms: Terms) -> str:

@@ -51,10 +51,10 @@ class RunSerializer(serializers.Serializer[Any]):
     failure_code = serializers.CharField(source="problem.code", allow_null=True, default=None)
     notes = serializers.ListField(child=serializers.CharField())
     simulated = serializers.BooleanField()
-    rates_revised = serializers.SerializerMethodField(help_text="A rate that it needs has since changed or arrived.")
+    rates_revised = serializers.SerializerMethodField(help_text="A rate or quote that it needs has since changed.")
 
     def get_rates_revised(self, run: Position) -> bool:
-        return bool(run.revised_rates)
+        return bool(run.revised_rates or run.revised_quotes)
 
 
 class PositionSerializer(RunSerializer):
@@ -95,6 +95,7 @@ class ReconciliationSerializer(RunSerializer):
     )
     tolerance = Amount()
     mapping = serializers.DictField(allow_null=True)
+    blank_fields = serializers.ListField(child=serializers.CharField(), help_text="Mapped, but blank: not compared.")
     superseded_at = serializers.DateTimeField(allow_null=True)
 
     @extend_schema_field(KindSerializer(many=True))
@@ -177,6 +178,18 @@ class OfRequestSerializer(serializers.Serializer[Any]):
     request = serializers.UUIDField(source="request_id")
 
 
+class AllAlikeSerializer(serializers.Serializer[Any]):
+    all_alike = serializers.BooleanField(default=False, help_text="Also the other differences that have the same note.")
+
+
+class RevisedNoteSerializer(AllAlikeSerializer):
+    note = serializers.CharField()
+
+
+class WithdrawnNoteSerializer(AllAlikeSerializer, ReasonSerializer):
+    pass
+
+
 class Differences(Resource):
     """What the comparisons found."""
 
@@ -192,11 +205,26 @@ class Differences(Resource):
         """Say which request fixes it."""
         return self.answer(resolving.link(by=self.user, difference_id=self.pk, **self.read(OfRequestSerializer)))
 
+    @extend_schema(request=RevisedNoteSerializer)
+    @action(["POST"], detail=True)
+    def note(self, request: Request, pk: str) -> Response:
+        """Change the note that justifies it."""
+        resolving.revise(by=self.user, difference_id=self.pk, **self.read(RevisedNoteSerializer))
+        return self.answer(self.get_object())
+
+    @extend_schema(request=WithdrawnNoteSerializer)
+    @action(["POST"], detail=True)
+    def withdraw(self, request: Request, pk: str) -> Response:
+        """Withdraw the note that justifies it, which opens it again."""
+        resolving.withdraw(by=self.user, difference_id=self.pk, **self.read(WithdrawnNoteSerializer))
+        return self.answer(self.get_object())
+
 
 class PeriodSerializer(serializers.ModelSerializer[Period]):
     month = serializers.DateField(format=_MONTH)
     due_on = serializers.DateField()
     standing = serializers.ChoiceField(Period.Standing.choices)
+    is_reopened = serializers.BooleanField(help_text="It was declared reconciled, and has open differences now.")
 
     class Meta:
         model = Period
@@ -211,6 +239,8 @@ class PeriodSerializer(serializers.ModelSerializer[Period]):
             "reconciliation",
             "declared_at",
             "warned_at",
+            "cautioned_at",
+            "is_reopened",
         ]
 
 
@@ -230,6 +260,12 @@ class Results(Resource):
     def create(self, request: Request) -> Response:
         """Declare it, with or without an upload."""
         return self.answer(periods.declare(by=self.user, **self.read(DeclarationSerializer)), 201)
+
+    @extend_schema(request=ReasonSerializer)
+    @action(["POST"], detail=True)
+    def warn(self, request: Request, pk: str) -> Response:
+        """Warn the agent, as the operator, from the third month running with differences."""
+        return self.answer(periods.caution(by=self.user, period_id=self.pk, **self.read(ReasonSerializer)))
 
 
 class ProposalSerializer(serializers.ModelSerializer[Proposal]):

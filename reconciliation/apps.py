@@ -6,7 +6,8 @@ class Reconciliation(AppConfig):
     name, verbose_name = "reconciliation", _("Reconciliation")
 
     def ready(self) -> None:
-        from reconciliation.news import ACTIONS, news_of
+        from reconciliation.news import ACTIONS, SETBACKS, news_of, news_of_setbacks
         from registry.notifications.news import LISTENERS
 
         LISTENERS[news_of] = ACTIONS
+        LISTENERS[news_of_setbacks] = SETBACKS

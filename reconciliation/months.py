@@ -61,7 +61,16 @@ def standing_day(month: date) -> date:
     """A closed month stands at its last day; the current one, at the end of the previous business day."""
     if month < current():
         return last_day(month)
-    timetable, day = Timetable.load(), timezone.localdate() - timedelta(1)
+    return _business_day_before(timezone.localdate())
+
+
+def earliest_position(month: date) -> date:
+    """Return the day of a position that is asked for on the month's first day. It is in the month before."""
+    return _business_day_before(month)
+
+
+def _business_day_before(later: date) -> date:
+    timetable, day = Timetable.load(), later - timedelta(1)
     while not timetable.is_business_day(day):
         day -= timedelta(1)
     return day

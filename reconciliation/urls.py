@@ -20,6 +20,7 @@ _MONTHS = [
     path("portfolios/<uuid:pk>/position/", months.AskPosition.as_view(), name="ask"),
     path("portfolios/<uuid:pk>/upload/", months.Upload.as_view(), name="upload"),
     path("portfolios/<uuid:pk>/declare/", months.Declare.as_view(), name="declare"),
+    path("results/<uuid:pk>/warn/", months.Caution.as_view(), name="caution"),
     path("proposals/<uuid:pk>/", months.DecideProposal.as_view(), name="decide"),
 ]
 _POSITIONS = [
@@ -35,6 +36,8 @@ _UPLOADS = [
     path("<uuid:pk>/columns/", differences.MapColumns.as_view(), name="columns"),
     path("<uuid:pk>/justify/", differences.Justify.as_view(), name="justify"),
     path("differences/<uuid:pk>/", differences.fix, name="fix"),
+    path("differences/<uuid:pk>/note/", differences.ReviseNote.as_view(), name="revise"),
+    path("differences/<uuid:pk>/withdraw/", differences.WithdrawNote.as_view(), name="withdraw"),
     path("differences/<uuid:pk>/cause/", differences.accept_cause, name="cause"),
 ]
 

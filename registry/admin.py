@@ -1,15 +1,19 @@
 """The registry's records, as the admin shows them: read-only."""
 
-from django.contrib import admin
+from django.contrib import admin, messages
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
 
 from registry.assets.models import Asset
 from registry.hours.models import Circular
 from registry.imports.models import Import
 from registry.journal.models import Entry
 from registry.kit.admin import RecordAdmin, site
+from registry.kit.http import user_of
 from registry.liens.models import Lien
 from registry.market.models import RateLoad
-from registry.notifications.models import Letter
+from registry.notifications import mail
+from registry.notifications.models import Letter, LetterQuerySet
 from registry.requests.models import Request
 
 
@@ -28,8 +32,15 @@ class LienAdmin(RecordAdmin):
 
 @admin.register(Letter, site=site)
 class LetterAdmin(RecordAdmin):
-    list_display = ["subject", "to", "sent_at", "due_at", "error"]
+    list_display = ["subject", "to", "sent_at", "due_at", "attempts", "error"]
+    list_filter = [("sent_at", admin.EmptyFieldListFilter)]
     ordering = ["due_at", "-sent_at"]
+    actions = ["try_again"]
+
+    @admin.action(description=_("Try to send again"))
+    def try_again(self, request: HttpRequest, letters: LetterQuerySet) -> None:
+        count = mail.try_again(by=user_of(request), letters=letters)
+        messages.success(request, _("Emails queued again: %(count)s.") % {"count": count})
 
 
 @admin.register(Request, site=site)

@@ -36,6 +36,15 @@ class Liens(AppConfig):
 class Requests(AppConfig):
     name, verbose_name = "registry.requests", _("Requests")
 
+    def ready(self) -> None:
+        from registry.participants.services.portfolios import mandate_changing
+        from registry.quotes.services import agent_needed
+        from registry.requests.services.making import request_update
+        from registry.requests.services.mandates import fail_unauthorized
+
+        mandate_changing.connect(fail_unauthorized)
+        agent_needed.connect(request_update)
+
 
 class Notifications(AppConfig):
     name, verbose_name = "registry.notifications", _("Notifications")

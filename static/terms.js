@@ -58,3 +58,12 @@ document.addEventListener("paste", (event) => {
     if (next?.type === "text" && focused.type === "text") next.setSelectionRange(focused.selectionStart, focused.selectionEnd);
   });
 }
+
+// After Back, the browser puts the old answers into a form that was drawn for other ones.
+addEventListener("pageshow", () =>
+  setTimeout(() => {
+    const isRestored = (select) => select.selectedIndex !== Math.max([...select.options].findIndex((each) => each.defaultSelected), 0);
+    const restored = [...document.querySelectorAll("#terms select[hx-post]")].find(isRestored);
+    if (restored) htmx.trigger(restored, "change");
+  }),
+);

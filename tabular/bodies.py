@@ -16,7 +16,7 @@ from tabular.tables import BATCH_ROWS, Batch, Column, Readers
 #: TOTAL-1 and SOMA3 are identifiers.
 _TOTAL = re.compile(r"((sub[- ]?|grand )?tota(l|is)|soma(t[oó]rio)?)(?!\w|[-/.]\w)", re.IGNORECASE)
 _FIGURE = re.compile(r"(R\$)?[-\s0-9.,]+")
-_STRAY_SEPARATOR = Phrase("The row has more cells than there are headings. Is there a stray separator in it?")
+_LONGEST_QUOTED_ROW = 1000
 _ROWS_NAMED = 5
 #: Few enough to be turned into columns while they are still in the processor's cache.
 _PIECE_ROWS = 128
@@ -26,7 +26,8 @@ class Body:
     def __init__(self, found: Candidate) -> None:
         self._found, self._width = found, len(found.titles)
         self._titles = [title for title in found.titles if title]
-        self._overlong: set[int] = set()
+        #: The defect of each row that has too many cells, by its number.
+        self._overlong: dict[int, Phrase] = {}
         self._totals: list[int] = []
         self._notes: list[Line] = []
         #: How many records have too few cells, and whether the latest is one.
@@ -40,7 +41,9 @@ class Body:
             if (count := count + len(numbers)) > max_rows:
                 raise limits.too_many_rows(max_rows)
             columns = {name: _whole([each[name] for _, each in some]) for name in some[0][1]}
-            defects = {index: _STRAY_SEPARATOR for index, number in enumerate(numbers) if number in self._overlong}
+            defects = {
+                index: self._overlong[number] for index, number in enumerate(numbers) if number in self._overlong
+            }
             self._last = numbers[-1]
             yield Batch(numbers, columns, defects, readers)
 
@@ -110,7 +113,14 @@ class Body:
     def _fitted(self, number: int, cells: list[Cell]) -> Line:
         grid = self._found.grid
         if grid.is_text and any(tidied(grid, cells[self._width :])):
-            self._overlong.add(number)
+            texts = [as_text(cell) for cell in cells]
+            self._overlong[number] = Phrase(
+                "The row has more cells than there are headings. Is there a stray separator in it? It reads: %(row)s",
+                row="".join(filter(str.isprintable, " | ".join(texts)))[:_LONGEST_QUOTED_ROW],
+            )
+            # The last column that is read keeps all that follows it, so that a copy of the row loses nothing.
+            last = max((place for place, column in enumerate(self._found.columns) if column), default=0)
+            cells = [*cells[:last], grid.separator.join(texts[last:])]
         elif grid.is_text and len(cells) < self._width:
             self._short, self._last_short = self._short + 1, number
         return number, cells[: self._width] + ["" if grid.is_text else None] * (self._width - len(cells))

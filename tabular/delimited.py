@@ -43,6 +43,7 @@ def grids(source: Source) -> list[Grid]:
             Phrase("Text in %(encoding)s, separated by %(mark)s.", encoding=encoding.name, mark=_named(separator)),
             # A spreadsheet does not show the line that declares the separator, nor count it.
             enumerate(chain.from_iterable(_blocks(source, encoding, separator, skip=bool(declared))), start=1),
+            separator,
         )
         for separator in (declared[1] if declared else _SEPARATORS)
     ]

@@ -22,6 +22,8 @@ class Grid:
     description: Phrase
     #: A text's cells come as they were written, since tidying a column at a time is several times faster.
     lines: Iterator[Line]
+    #: Empty for a workbook.
+    separator: str = ""
 
     @property
     def is_text(self) -> bool:

@@ -31,3 +31,16 @@ def too_wide() -> UnreadableFile:
 
 def too_large_unpacked() -> UnreadableFile:
     return UnreadableFile(Phrase("The workbook is too large once unpacked. Save its data alone, as CSV."))
+
+
+#: Terms have three levels. Some hundreds would break whatever walks the value, long after it was read.
+MAX_JSON_DEPTH = 20
+
+
+def is_too_deep(parsed: object) -> bool:
+    level = [parsed]
+    for _ in range(MAX_JSON_DEPTH):
+        nested = (each.values() if isinstance(each, dict) else each for each in level if isinstance(each, dict | list))
+        if not (level := [child for children in nested for child in children if isinstance(child, dict | list)]):
+            return False
+    return True

@@ -103,8 +103,8 @@ class _Dates:
 class Evidence:
     """A column's own cells settle its notation. Where they show nothing, the other columns do, if they agree."""
 
-    def __init__(self, fields: Sequence[Field], headings: Mapping[str, str]) -> None:
-        self._fields, self._headings = fields, headings
+    def __init__(self, fields: Sequence[Field], headings: Mapping[str, str], separator: str = ",") -> None:
+        self._fields, self._headings, self._separator = fields, headings, separator
         present = [each for each in fields if each.name in headings]
         self._numbers = {each.name: _Numbers() for each in present if isinstance(each.type, Number)}
         self._dates = {each.name: _Dates() for each in present if isinstance(each.type, Day)}
@@ -123,6 +123,9 @@ class Evidence:
     def _mark(self, name: str) -> str | None:
         own = self._numbers.get(name, _Numbers()).marks
         shown = own or {mark for each in self._numbers.values() for mark in each.marks}
+        # In a workbook or a file with semicolons, someone probably types 110.000 for thousands, whatever stands beside.
+        if shown == {"."} and not own and self._separator != ",":
+            return None
         return min(shown) if len(shown) == 1 else None
 
     def _month_first(self, name: str) -> str | None:

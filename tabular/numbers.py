@@ -84,6 +84,14 @@ class Number:
                 return Decimal(f"{whole.replace('.', '').replace(',', '')}.{fraction}")
         return self._checked(cell, notation)
 
+    def in_other_spelling(self, text: str, notation: Notation) -> Decimal | None:
+        """Return the number that `text` stands for, if a comma before the decimals would not give that number."""
+        try:
+            value = self._value(text, notation)
+        except BadCell:
+            return None
+        return None if _readings(text).get(",") == value else value
+
     def _checked(self, cell: Cell, notation: Notation) -> Decimal:
         value = self._value(cell, notation)
         if value.copy_abs() >= self.limit:

@@ -52,7 +52,7 @@ def grids_of(source: Source) -> list[Grid]:
 
 def table_of(found: Candidate, fields: Sequence[Field], max_rows: int | None) -> Table:
     headings, body, readers = found.headings(), Body(found), Readers({})
-    evidence, batches = Evidence(fields, headings), []
+    evidence, batches = Evidence(fields, headings, found.grid.separator), []
     for batch in body.batches(readers, max_rows or limits.MAX_ROWS):
         evidence.see(batch)
         batches.append(batch)

@@ -14,7 +14,8 @@ import xlsxwriter
 
 from phrases import Phrase, Problem
 from phrases.formats import SAO_PAULO, plain
-from tabular.cells import FORMULA, Cell, Percent, as_text, is_disarmed
+from tabular.cells import FORMULA, TYPED, Cell, Notation, Percent, as_text, is_disarmed
+from tabular.numbers import Number
 
 CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -41,11 +42,17 @@ def plain_csv(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Iter
     return _FOR_PROGRAMS.lines(headings, rows)
 
 
-def retyped(cell: Cell) -> str:
-    """A cell that was read, as text that reads the same again."""
+def retyped(cell: Cell, kind: object = None, notation: Notation = TYPED) -> str:
+    """Return a cell that was read as text that reads the same again, in the one notation of all that we write.
+
+    Give the column's `kind` and `notation` to respell a number that came as text.
+    """
     if isinstance(cell, str):
-        return cell.replace("\0", "?")
-    is_fraction = isinstance(cell, Decimal) and not isinstance(cell, Percent) and cell != cell.to_integral_value()
+        value = kind.in_other_spelling(cell, notation) if isinstance(kind, Number) else None
+        return cell.replace("\0", "?") if value is None else retyped(Percent(value) if "%" in cell else value)
+    if isinstance(cell, Percent):
+        return f"{retyped(Decimal(cell))}%"
+    is_fraction = isinstance(cell, Decimal) and cell != cell.to_integral_value()
     return _FOR_EXCEL.cell(cell) if is_fraction or type(cell) is date else as_text(cell)
 
 

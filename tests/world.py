@@ -147,6 +147,8 @@ class World:
 
     def __init__(self):
         self.operator = User.objects.create_superuser("operator")
+        named = {"name": "Made-up Registry", "document": made_up_cnpj("REGIST")}
+        self.operator.participant = directory.amend(by=self.operator, record=self.operator.participant, values=named)
         self.agent = self.enrol("agent", BANK, Role.AGENT)
         self.provider = self.enrol("provider", PROVIDER, Role.PROVIDER)
         self.rival = self.enrol("rival", RIVAL, Role.AGENT)

@@ -51,7 +51,7 @@ class ReplacementForm(EnrolmentForm):
 def _start_over(request: HttpRequest) -> HttpResponse:
     if request.user.is_authenticated:
         return redirect("home")
-    messages.warning(request, gettext("The sign-in was not completed in time. Start again."))
+    messages.warning(request, gettext("This sign-in has expired, or was already completed. Sign in again."))
     return redirect("login")
 
 

@@ -22,6 +22,7 @@ from registry.errors import TooManyCalls
 from registry.kit.forms import add_problem
 from registry.kit.http import address_of, status_of
 from registry.notifications import access_letters
+from registry.participants.models import Participant, User
 from registry.participants.services import credentials, throttle
 
 logger = logging.getLogger(__name__)
@@ -45,9 +46,23 @@ class SignInForm(AuthenticationForm):
         except forms.ValidationError:
             # Without the username, which is often a password typed in the wrong box.
             logger.warning("A sign-in failed.", extra={"address": address})
+            self._explain_lack_of_access(name)
             raise
         throttle.forgive(attempts)
         return self.cleaned_data
+
+    def _explain_lack_of_access(self, username: str) -> None:
+        """Tell the real cause, but only to someone who knows the password."""
+        user = User.objects.filter(username=username).first()
+        if user is None or user.has_access or not user.check_password(self.cleaned_data["password"]):
+            return
+        if not user.is_active:
+            cause = gettext("Your user has been deactivated. Ask a manager of your institution’s users.")
+        elif user.participant.status == Participant.Status.APPLICANT:
+            cause = gettext("Your institution has not been admitted yet. You can sign in once the operator admits it.")
+        else:
+            cause = gettext("Your institution no longer has access to the registry.")
+        raise forms.ValidationError(cause, "no_access")
 
 
 class SignIn(LoginView):
@@ -103,8 +118,12 @@ def choose(request: HttpRequest, secret: str) -> HttpResponse:
             return render(request, "account/choose.html", {"form": form, "owner": user})
         credentials.redeem_link(secret=secret, password=form.cleaned_data["new_password1"])
     except Problem as problem:
-        messages.error(request, str(problem))
-        return redirect("access:forgotten")
+        # The second of two clicks finds the link used, by the first.
+        repeated = credentials.user_just_served(secret, request.POST.get("new_password1", ""))
+        if repeated is None:
+            messages.error(request, str(problem))
+            return redirect("access:forgotten")
+        user = repeated
     auth.logout(request)
     messages.success(request, gettext("Your password is set. Sign in as %(username)s.") % {"username": user.username})
     return redirect("login")

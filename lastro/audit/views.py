@@ -10,9 +10,12 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from rest_framework import generics, serializers
 
+from certificates.models import Application, Certificate
 from lastro.audit import entries
 from lastro.audit.entries import Entries
 from registry.assets.models import Asset
+from registry.billing.models import Invoice
+from registry.disputes.models import Dispute
 from registry.journal.models import Entry, Recorded
 from registry.kit.api.policies import Pages
 from registry.kit.filters import DateFilter, Filters, PortfolioFilters, choice_filter, search_filter
@@ -30,7 +33,7 @@ def _records() -> list[tuple[str, str]]:
 
 
 class AuditFilters(PortfolioFilters):
-    q = search_filter(_("Asset, reference, reason or user"))
+    q = search_filter(_("Asset, invoice, reference, reason or user"))
     record = django_filters.ChoiceFilter(
         label=_("Record"), field_name="subject_type", choices=_records, empty_label=_("All")
     )
@@ -52,7 +55,11 @@ class AuditFilters(PortfolioFilters):
         found = named | Q(reason__icontains=text)
         if fold(text):
             assets, requests = (Filters({"q": text}, each.objects.visible_to(user)).qs for each in (Asset, Request))
-            for subjects in (assets, requests, Lien.objects.filter(asset__in=assets)):
+            others = (
+                Filters({"q": text}, each.objects.visible_to(user)).qs
+                for each in (Lien, Dispute, Invoice, Certificate, Application)
+            )
+            for subjects in (assets, requests, Lien.objects.filter(asset__in=assets), *others):
                 found |= Q(subject_id__in=subjects.values("pk"))
         if re.fullmatch("[0-9a-f]{8}", start := text.lower()[:8]):
             found |= Q(subject_id__range=(UUID(start.ljust(32, "0")), UUID(start.ljust(32, "f"))))
@@ -70,6 +77,10 @@ class Audit(ListScreen):
     def timeline(self) -> Timeline:
         return Timeline(self.user)
 
+    @cached_property
+    def reader(self) -> entries.Reader:
+        return entries.Reader(self.user)
+
     def setup(self, *args: Any, **kwargs: Any) -> None:
         super().setup(*args, **kwargs)
         self.export = {  # type: ignore[misc]
@@ -82,8 +93,9 @@ class Audit(ListScreen):
             _("What happened"): entries.title,
             _("By"): lambda each: self.timeline.who(each),
             _("Reason"): lambda each: each.reason,
-            _("Before and after"): lambda each: "; ".join(map(str, entries.changes(each))),
+            _("Before and after"): lambda each: "; ".join(map(str, self.reader.changes(each))),
             _("Seal"): lambda each: each.seal,
+            _("Name"): lambda each: self.reader.name(each),
         }
 
     def rows(self) -> Entries:
@@ -95,9 +107,9 @@ class Audit(ListScreen):
             for record in model.objects.visible_to(self.user).filter(pk__in=ids):
                 links[record.pk] = str(record), reverse(f"{section}:detail", args=[record.pk])
         for entry in page:
-            entry.name, entry.url = links.get(entry.subject_id, ("", ""))
+            entry.name, entry.url = links.get(entry.subject_id) or (self.reader.name(entry), "")
             entry.record, entry.title = entries.record_name(entry.subject_type), entries.title(entry)
-            entry.who, entry.changes = self.timeline.who(entry), list(entries.changes(entry))
+            entry.who, entry.changes = self.timeline.who(entry), self.reader.changes(entry)
             entry.reference = entry.subject_id.hex[:8].upper()
 
 
@@ -105,6 +117,7 @@ class EntrySerializer(serializers.ModelSerializer[Entry]):
     by = serializers.SerializerMethodField()
     before = serializers.SerializerMethodField()
     after = serializers.SerializerMethodField()
+    portfolio_id = serializers.SerializerMethodField()
 
     class Meta:
         model = Entry
@@ -117,14 +130,21 @@ class EntrySerializer(serializers.ModelSerializer[Entry]):
     def timeline(self) -> Timeline:
         return Timeline(user_of(self.context["request"]))
 
+    @cached_property
+    def reader(self) -> entries.Reader:
+        return entries.Reader(user_of(self.context["request"]))
+
+    def get_portfolio_id(self, entry: Entry) -> UUID | None:
+        return entry.portfolio_id if self.reader.knows_portfolio(entry) else None
+
     def get_by(self, entry: Entry) -> str:
         return self.timeline.who(entry)
 
     def get_before(self, entry: Entry) -> dict[str, Any]:
-        return entries.facts(entry.before)
+        return self.reader.sides(entry)[0]
 
     def get_after(self, entry: Entry) -> dict[str, Any]:
-        return entries.facts(entry.after)
+        return self.reader.sides(entry)[1]
 
 
 class EntryPages(Pages):

@@ -9,6 +9,7 @@ from lastro.demo.series import simulated_market
 from lastro.runtime.home import Home
 from phrases import Phrase, Problem
 from pricing import Market
+from pricing.series_review import beyond
 from registry.market.queries import current_market
 from registry.market.services import load_series
 from registry.participants.models import Participant, Role, User
@@ -28,13 +29,25 @@ def prepare(home: Home, given: Market | None) -> str:
     if not home.demo_access.exists():
         access.issue_credentials(home.demo_access)
     operator = User.objects.filter(role=Role.OPERATOR, is_active=True).earliest("username")
+    market = current_market()
     for series in (given or simulated_market(timezone.localdate())).values():
+        known = market.get(series.name)
+        if known and known.simulated == series.simulated:
+            # Only later figures are added, so that a revision which the operator accepted stands.
+            series = beyond(series.overlaid(known), known)
         source = "lastro demo --rates" if given else "lastro demo"
         load_series(by=operator, series=series, source=source, accept_corrections=True)
     load_quotes(operator, timezone.localdate())
     upload_last_month()
     webhooks.follow_the_server(operator)
     lines = [f"    {login.key:<12} {login.username:<12} {password}" for login, password in access.logins()]
-    if any(series.simulated for series in current_market().values() if series.rates):
+    loaded = [series for series in current_market().values() if series.rates]
+    simulated = [series.name for series in loaded if series.simulated]
+    if simulated and len(simulated) < len(loaded):
+        lines += [
+            "",
+            str(Phrase("These series are simulated: %(names)s. The others are real.", names=", ".join(simulated))),
+        ]
+    elif simulated:
         lines += ["", str(Phrase("The rates are simulated. To use real ones, start with --rates DIR."))]
     return "\n".join([str(Phrase("Sign in as any of these (role, username, password):")), "", *lines, "", ""])

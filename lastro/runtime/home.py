@@ -5,7 +5,7 @@ import os
 import secrets
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Self
@@ -20,13 +20,16 @@ def is_root() -> bool:
 @contextmanager
 def private_file(path: Path) -> Iterator[IO[bytes]]:
     """For its owner alone, whole or not at all, and on the disk before it has its name."""
-    descriptor, draft = tempfile.mkstemp(prefix=f".{path.name}.", dir=path.parent)
+    _remove_abandoned_drafts(path.parent)
+    descriptor, draft = tempfile.mkstemp(prefix=".lastro-draft.", dir=path.parent)
     try:
         with os.fdopen(descriptor, "wb") as file:
+            # The lock dies with this process, which tells the next one that the draft was abandoned.
+            fcntl.flock(file, fcntl.LOCK_EX)
             yield file
             file.flush()
             os.fsync(file)
-        Path(draft).replace(path)
+            Path(draft).replace(path)
     finally:
         Path(draft).unlink(missing_ok=True)
     folder = os.open(path.parent, os.O_RDONLY)
@@ -34,6 +37,16 @@ def private_file(path: Path) -> Iterator[IO[bytes]]:
         os.fsync(folder)
     finally:
         os.close(folder)
+
+
+def _remove_abandoned_drafts(folder: Path) -> None:
+    """A killed process leaves its draft behind, and a backup's has the keys in it."""
+    for draft in folder.glob(".lastro-*.????????"):
+        with suppress(OSError), draft.open("rb") as file:
+            # An empty one may have been made this instant, and not be locked yet.
+            if draft.stat().st_size:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                draft.unlink()
 
 
 def write_private(path: Path, text: str | bytes) -> None:

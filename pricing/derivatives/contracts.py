@@ -11,7 +11,7 @@ from phrases import Invalid, Phrase
 from pricing.derivatives.codes import Adjustment, Average, Category, ContractKind, Right, Side, Source
 from pricing.derivatives.description import Faults, Term, misplaced, within
 from pricing.derivatives.layout import NDF_TERMS, OPTION_TERMS
-from pricing.series import Unit, about
+from pricing.series import CATALOGUE, Unit, about
 
 REAL, DOLLAR = "BRL", "USD"
 
@@ -115,6 +115,20 @@ class Contract:
     def fixable(self) -> frozenset[str]:
         """Those of them for which a participant may supply a fixing."""
         return frozenset(filter(is_quote, self.series))
+
+    @property
+    def official(self) -> frozenset[str]:
+        """Those that the contract takes from their official publisher, and for which no new fixing is taken."""
+        return frozenset()
+
+    def official_faults(self, fixing: Fixing) -> Faults:
+        """Apart from `fixing_faults`, because a contract that is stored with such a fixing must still open."""
+        if fixing.underlying in self.official:
+            fault = Phrase(
+                "This contract settles at the official %(series)s rate, which cannot be fixed.",
+                series=fixing.underlying,
+            )
+            yield "underlying", fault
 
     @property
     def opposite(self) -> Self:
@@ -263,6 +277,11 @@ class Ndf(OnUnderlying):
     @property
     def fixable(self) -> frozenset[str]:
         return self.series if self.is_on_currency else self.series - {self.underlying}
+
+    @property
+    def official(self) -> frozenset[str]:
+        # With no source named, the contract takes the published quote too.
+        return self.series.intersection(CATALOGUE) if self.source in (None, Source.SISBACEN) else frozenset()
 
     @property
     def _termination_places(self) -> int:

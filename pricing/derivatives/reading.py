@@ -1,5 +1,6 @@
 """Contracts from JSON and back, and the changes that a contract's life brings to it."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -10,7 +11,7 @@ from pricing.derivatives.contracts import Contract, Fixing, Ndf, Observation, On
 from pricing.derivatives.description import Term, as_json, read
 from pricing.derivatives.layout import FIXING_TERMS, KIND
 from pricing.derivatives.swaps import Event, IndexChange, Leg, Swap
-from tabular.cells import STRICT, Notation
+from tabular.cells import STRICT, Notation, quoted
 
 C = TypeVar("C", bound=Contract)
 
@@ -24,6 +25,8 @@ _ROWS = {
     "fixings": Fixing,
 }
 _NAMES = {each.name for kind in _CLASSES.values() for each in kind.terms}
+
+_NOT_IN_THE_BOOK = re.compile("barrier|barreira|rebate|knock|^reset", re.IGNORECASE)
 
 #: What a form asks for when a contract is registered. Terminations and fixings come later.
 FIELDS: Mapping[ContractKind, tuple[Term, ...]] = {
@@ -46,6 +49,10 @@ def read_contract(record: Mapping[str, object], notation: Notation = STRICT) -> 
     for name in sorted(_NAMES - {each.name for each in kind.terms}):
         if record.get(name) not in (None, "", False, []):
             errors[name] = Phrase("This is not a term of this kind of contract.")
+    # Ignoring one of these would value another contract than the one agreed.
+    for name in filter(_NOT_IN_THE_BOOK.search, record):
+        if record[name] not in (None, "", False, []):
+            errors[quoted(name)] = Phrase("A contract with a barrier, a rebate or a reset cannot be valued here.")
     if errors:
         raise Invalid(errors)
     values |= {name: tuple(row(**each) for each in values[name]) for name, row in _ROWS.items() if name in values}

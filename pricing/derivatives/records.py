@@ -7,6 +7,7 @@ from typing import Any
 from phrases import Phrase
 from tabular.cells import quoted
 from tabular.errors import UnreadableFile
+from tabular.limits import MAX_JSON_DEPTH, is_too_deep
 
 
 def read_records(content: bytes) -> list[dict[str, Any]]:
@@ -22,6 +23,8 @@ def read_records(content: bytes) -> list[dict[str, Any]]:
         raise UnreadableFile(fault) from None
     except (ValueError, ArithmeticError, RecursionError):
         raise UnreadableFile(Phrase("The file is not valid JSON.")) from None
+    if is_too_deep(found):
+        raise UnreadableFile(Phrase("The JSON is nested more than %(limit)s levels deep.", limit=MAX_JSON_DEPTH))
     records = [found] if isinstance(found, dict) else found
     if not isinstance(records, list) or not records or not all(isinstance(each, dict) for each in records):
         raise UnreadableFile(Phrase("A JSON file holds a list of records, each an object."))

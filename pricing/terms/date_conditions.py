@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from phrases import Phrase
 from pricing.calendars import national
 from pricing.methodologies import Methodology
-from pricing.terms.anniversaries import add_months
+from pricing.terms.anniversaries import Anniversaries, add_months
 from pricing.terms.codes import Correction, DayCount, Index, Payment
 from pricing.terms.kinds import Group
 from pricing.terms.schedule_conditions import Faults, amortisation_fields
@@ -76,12 +76,14 @@ def _matched(terms: Terms, timetable: Timetable, flows: list[_Flow]) -> Faults:
     in_months = terms.day_count.counts_months and bool(terms.rate)
     bound = []
     for flow in flows:
-        if timetable.follows_index or (in_months and (flow.is_interest or not flow.cycle)):
+        # The CCB book has no rule on the dates of amortisations, unless the correction is monthly (§5.5).
+        is_dated_deposit = not (flow.cycle or terms.kind.is_credit)
+        if timetable.follows_index or (in_months and (flow.is_interest or is_dated_deposit)):
             if flow.cycle and flow.cycle.every.unit != "M":
                 yield flow.period_field, Phrase("This index or day count needs a period in months, such as 12M.")
             else:
                 bound += [(flow.first_field, day) for day in flow.dates[:-1]]
-    if terms.incorporation_date and (timetable.follows_index or in_months):
+    if terms.incorporation_date and (timetable.follows_index or (in_months and not _is_on_amortisation_day(terms))):
         bound.append(("incorporation_date", terms.incorporation_date))
     for name, day in bound:
         if day not in anniversaries:
@@ -92,6 +94,14 @@ def _matched(terms: Terms, timetable: Timetable, flows: list[_Flow]) -> Faults:
                 after=anniversaries.shift(day, 1),
             )
             yield name, message
+
+
+def _is_on_amortisation_day(terms: Terms) -> bool:
+    """Registered credit notes incorporate on the day of their given amortisations, so that stays allowed."""
+    first = next((row.date for row in terms.amortisations), None)
+    if not (first and terms.incorporation_date and terms.kind.is_credit) or terms.payment.has_interest_dates:
+        return False
+    return terms.incorporation_date in Anniversaries(first.day)
 
 
 def _incorporation(terms: Terms, timetable: Timetable) -> Faults:

@@ -22,6 +22,7 @@ from pricing.terms.codes import (
     StepModel,
 )
 from pricing.terms.kinds import Kind
+from pricing.terms.offers import Shape
 from pricing.terms.parts import Curve, Every, Instalment, RateStep
 
 #: What one unit of a simplified registration is redeemed for.
@@ -100,6 +101,11 @@ class Terms:
         return self.index.is_floating
 
     @property
+    def has_a_rate(self) -> bool:
+        """Whether it pays by a rate, rather than a stated final amount or no interest at all."""
+        return self.payment.bears_interest and not (self.redemption_value or self.repurchase_price)
+
+    @property
     def is_perpetual(self) -> bool:
         return self.payment.may_never_mature and self.maturity_date == LAST_DAY
 
@@ -122,7 +128,9 @@ class Terms:
         """The asset as if this curve, or else its own remuneration, were its only one."""
         alone: dict[str, Any] = {"curves": (), "curve_choice": CurveChoice.HIGHEST}
         if curve:
-            alone |= {"pro_rata": None, "index_month": IndexMonth.STANDARD, "month_day": None, **vars(curve)}
+            shape = Shape(self.kind, self.methodology, curve.index, self.payment, curve.day_count, curve.correction)
+            alone |= {name: _FURTHER[name] for name in _OF_EVERY_CURVE if name not in shape.further}
+            alone |= {name: value for name, value in vars(curve).items() if value is not None}
         return replace(self, **alone)
 
     @property
@@ -153,5 +161,7 @@ class Terms:
         return replace(self, **changes)
 
 
+#: A further curve takes these from the asset, where they apply to it.
+_OF_EVERY_CURVE = ("pro_rata", "index_month", "month_day")
 _NAMES = [each.name for each in fields(Terms)]
 _FURTHER = {each.name: each.default for each in fields(Terms)[_NAMES.index("accrual_start") :]}

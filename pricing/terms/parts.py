@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Literal
 
 from phrases import Phrase
-from pricing.terms.codes import Correction, DayCount, Index
+from pricing.terms.codes import Correction, DayCount, Index, IndexMonth, MonthDay, ProRata
 
 
 @dataclass(frozen=True)
@@ -52,10 +52,13 @@ class RateStep:
 
 @dataclass(frozen=True, kw_only=True)
 class Curve:
-    """A remuneration that competes with the asset's own."""
+    """A remuneration that competes with the asset's own. Where one of its last three is empty, the asset's applies."""
 
     index: Index
     percentage: Decimal = Decimal(100)
     rate: Decimal = Decimal(0)
     day_count: DayCount
     correction: Correction = Correction.MONTHLY
+    pro_rata: ProRata | None = None
+    index_month: IndexMonth | None = None
+    month_day: MonthDay | None = None

@@ -107,7 +107,10 @@ class Timetable:
 
     @property
     def _given_dates(self) -> list[date]:
-        return [*self.terms.interest_dates, *(row.date for row in self.terms.amortisations if row.date)]
+        terms = self.terms
+        # A credit note's amortisations can fall on any day, and do not set its anniversary (CCB book, §3 and §5.5).
+        rows = () if terms.kind.is_credit and not self.follows_index else terms.amortisations
+        return [*terms.interest_dates, *(row.date for row in rows if row.date)]
 
     @cached_property
     def anniversaries(self) -> Anniversaries:
@@ -224,6 +227,11 @@ class Timetable:
         days = sorted(ends | rows.keys())
         return [self._due(day, day in ends, rows.get(day)) for day in (days[:-1] if terms.is_perpetual else days)]
 
+    @property
+    def _pays_interest_at_maturity(self) -> bool:
+        """CSD BR's P4 (§5.1.1). B3 pays the interest on each amortised part with that part."""
+        return self.terms.payment == Payment.AMORTISED and self.terms.methodology == Methodology.CSDBR
+
     def _due(self, day: date, ends_period: bool, row: Instalment | None) -> Due:
         terms, kinds = self.terms, []
         matures = day == terms.maturity_date
@@ -233,7 +241,7 @@ class Timetable:
             pass
         elif ends_period:
             kinds.append(EventKind.INTEREST)
-        elif row and not row.defers_interest:
+        elif row and not (row.defers_interest or self._pays_interest_at_maturity):
             kinds.append(EventKind.INTEREST_ON_AMORTISATION)
         if row:
             kinds.append(EventKind.REDEMPTION if matures else EventKind.AMORTISATION)

@@ -26,6 +26,10 @@ TERMS = (
 _COMPARED = ("value", "holder_document", "encumbered", "creditors", *TERMS)
 _BLANKS: dict[str, object] = {"rate": Decimal(0), "encumbered": Decimal(0), "creditors": ""}
 
+#: An accountant's dash is a blank.
+BLANK_CELLS = (None, "", "-")
+#: A blank in one of these says nothing, so a column of blanks has not been compared. Most assets have none of the rest.
+NEEDS_A_CELL = {*_COMPARED} - {*_BLANKS, "early_redemption_from", "early_redemption_yield", *TERMS[-4:]}
 _ALIASES = {
     "identifier": ("Identificador", "Código", "Código do Ativo", "Ativo", "Operação", "Nº da Operação"),
     "holder_document": ("CPF/CNPJ", "CPF/CNPJ do Cliente", "Documento", "Titular"),
@@ -169,8 +173,7 @@ def reader_of(name: str, notation: Notation) -> Callable[[Cell], Any]:
     def read(cell: Cell) -> Any:
         if name == "identifier" and cell in (None, ""):
             raise BadCell(REQUIRED)
-        # An accountant's dash is a blank.
-        if cell in (None, "") or (cell == "-" and name != "identifier"):
+        if cell in BLANK_CELLS and name != "identifier":
             return _BLANKS.get(name)
         return FIELDS[name].type.read(cell, notation)
 

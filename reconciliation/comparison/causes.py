@@ -14,9 +14,11 @@ from phrases import Phrase, Problem
 from pricing import Book, Methodology, Terms
 from pricing.calendars import FIRST_DAY, LAST_DAY, national
 from pricing.derivatives import Contract
+from reconciliation.comparison.effects import gives_books_figure
 from reconciliation.comparison.matching import Finding, key_of
 from reconciliation.models import Difference
 from registry.hours.timetable import LOCAL_HOLIDAYS
+from registry.journal.models import as_fact
 from registry.participants.models import Portfolio
 from registry.requests.commands import ON_A_LIEN, Type
 from registry.requests.commands.updates import Reason
@@ -90,7 +92,9 @@ class Detective:
             if could_make(each, finding.kind) and (finding.holding is None or each.asset_id == finding.holding.id)
         ]
         if requests and finding.kind != Kind.VALUE:
-            return _of_request(requests[0])
+            sides = [{name: as_fact(each) for name, each in side.items()} for side in (finding.ours, finding.theirs)]
+            if cause := next((each for each in requests if gives_books_figure(each, finding.kind, *sides)), None):
+                return _of_request(cause)
         if finding.kind == Kind.ONLY_IN_BOOKS:
             return self._of_history(finding.theirs["identifier"])
         if finding.kind != Kind.VALUE:

@@ -15,6 +15,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from phrases import Phrase, Problem
+from phrases.formats import plain
 from reconciliation import months, runs
 from reconciliation.comparison import books, sheets
 from reconciliation.comparison.books import BadRow, RawRow
@@ -30,9 +31,11 @@ from registry.journal import bulk
 from registry.journal import services as journal
 from registry.journal.models import as_fact
 from registry.journal.services import Event
+from registry.journal.spans import wait_until_complete
 from registry.participants.models import Function, Mandate, Portfolio
 from registry.parts import services as parts
 from registry.parts.packing import Bundle
+from registry.requests.models import Request
 from registry.requests.services.deadlines import authorize_lapsed
 from registry.valuations import snapshot
 from registry.valuations.appraisal import Appraiser
@@ -51,6 +54,7 @@ class _Unmapped(Exception):
 
 
 def compare_upload(run: Reconciliation) -> None:
+    wait_until_complete(snapshot.end_of(run.date))
     try:
         shares = parts.Parts.of(run.pk, "compare", lambda: _plan(run))
     except _Unmapped as unmapped:
@@ -68,7 +72,15 @@ def compare_upload(run: Reconciliation) -> None:
     else:
         outcome = runs.outcome(outline, work.notes) | {"sources": {}, "simulated": False}
     stored = {name: as_fact(value) for name, value in vars(balance).items()}
-    _publish(run, work.signature, _differences(run, results), mapping=work.mapping, balance=stored, **outcome)
+    _publish(
+        run,
+        work.signature,
+        _differences(run, results),
+        mapping=work.mapping,
+        balance=stored,
+        blank_fields=work.blank_fields,
+        **outcome,
+    )
 
 
 def _plan(run: Reconciliation) -> tuple[Comparer, Iterator[tuple[snapshot.Slice, Bundle[RawRow]]]]:
@@ -77,12 +89,12 @@ def _plan(run: Reconciliation) -> tuple[Comparer, Iterator[tuple[snapshot.Slice,
         sheet, mapping, signature = _read(run, path)
     run.report(15)
     count = max(sheet.count, run.portfolio.assets.count()) // snapshot.SLICE + 1
-    bundles, first, seen = _deal(sheet, count)
+    bundles, first, seen, blank = _deal(sheet, count)
     _require_this_portfolio(run, seen["portfolio"])
     on = _day_of(run, seen["position_date"])
     work = Comparer(
         *(run.portfolio, on, run.tolerance, Appraiser(), sheet.headings, sheet.notations),
-        *(sheet.notes, first, mapping, signature),
+        *(sheet.notes, first, mapping, signature, blank),
     )
     del sheet
     # What lapsed by then belongs to that day, however late the job that records it.
@@ -111,8 +123,9 @@ def _read(run: Reconciliation, path: Path) -> tuple[Sheet, dict[str, str], str]:
     return sheet, mapping, _signature(found)
 
 
-def _deal(sheet: Sheet, count: int) -> tuple[list[Bundle[RawRow]], list[str], dict[str, set[Any]]]:
-    """The rows of each share, the file's first identifiers, and the days and portfolios that it names."""
+def _deal(sheet: Sheet, count: int) -> tuple[list[Bundle[RawRow]], list[str], dict[str, set[Any]], list[str]]:
+    """Return the rows of each share, the first identifiers, the days and portfolios named, and the blank columns."""
+    blank = [name for name in sheet.headings if name in books.NEEDS_A_CELL] if sheet.count else []
     bundles, first = [Bundle[RawRow]() for _ in range(count)], list[str]()
     seen: dict[str, set[Any]] = {"position_date": set(), "portfolio": set()}
 
@@ -130,9 +143,10 @@ def _deal(sheet: Sheet, count: int) -> tuple[list[Bundle[RawRow]], list[str], di
         for identifier, row in zip(identifiers, rows, strict=True):
             bundles[share_of(identifier, count)].append(row)
         first += identifiers[: _PROBED - len(first)]
+        blank = [name for name in blank if all(cell in books.BLANK_CELLS for cell in columns[name])]
         for name in seen.keys() & columns.keys():
             seen[name].update(filter(None, values(name, set(columns[name]))))
-    return bundles, first, seen
+    return bundles, first, seen, blank
 
 
 def _survey(content: bytes | Path) -> Survey:
@@ -189,7 +203,7 @@ def _day_of(run: Reconciliation, days: set[date]) -> date:
     if not days or days == {run.date}:
         return run.date
     day = min(days - {run.date})
-    if len(days) > 1 or not run.month <= day < run.date:
+    if len(days) > 1 or not months.earliest_position(run.month) <= day < run.date:
         message = Phrase(
             "This file is a position of %(date)s, not of %(month)s.", date=day, month=months.label(run.month)
         )
@@ -229,12 +243,18 @@ def _require_some_match(run: Reconciliation, balance: Balance, identifiers: list
     for portfolio, count in Counter(elsewhere.values_list("portfolio", flat=True)).most_common(1):
         if count * 2 > len(probed):
             raise _wrong_portfolio(Portfolio.objects.get(pk=portfolio))
-    if balance.registry_rows and not balance.matched_rows:
+    # In a portfolio that held nothing, the books can still have what ended earlier, came later or is pending.
+    known = Request.objects.filter(portfolio=run.portfolio, identifier__in=identifiers)
+    if not balance.matched_rows and (balance.registry_rows or not (known.exists() or _has_asset(run, probed))):
         message = Phrase(
             "None of the file’s identifiers, such as “%(text)s”, is in this portfolio. Check the file and its columns.",
             text=quoted(identifiers[0]),
         )
         raise Problem("wrong_file", message)
+
+
+def _has_asset(run: Reconciliation, identifier_keys: set[str]) -> bool:
+    return run.portfolio.assets.filter(identifier_key__in=identifier_keys).exists()
 
 
 def _differences(run: Reconciliation, shares: list[Compared]) -> Iterator[Difference]:
@@ -245,7 +265,9 @@ def _differences(run: Reconciliation, shares: list[Compared]) -> Iterator[Differ
 
 
 def _fingerprint(difference: Difference) -> str:
-    return json.dumps([difference.kind, difference.identifier, difference.ours, difference.theirs], sort_keys=True)
+    # A difference in terms also carries the difference in value, which is in neither side's fields.
+    facts = [difference.kind, difference.identifier, difference.ours, difference.theirs, plain(difference.gap)]
+    return json.dumps(facts, sort_keys=True)
 
 
 @transaction.atomic

@@ -1,10 +1,11 @@
 """Sets the books' lines against the registry's holdings. Pure: it reads and writes nothing."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
+from uuid import UUID
 
 from phrases import Invalid
 from pricing import Terms
@@ -17,6 +18,7 @@ from registry.assets.export import cell
 from registry.assets.layout import FIELDS, ROW_FIELDS
 from registry.assets.packing import PACKED
 from registry.assets.registration import Registration
+from registry.journal.models import as_fact
 from registry.valuations.snapshot import Holding
 from registry.valuations.tables import COLUMNS
 from tabular.cells import STRICT
@@ -145,6 +147,20 @@ class Comparison:
 def key_of(identifier: str) -> str:
     """A spreadsheet drops the zeros before a number."""
     return identifier.lstrip("0") if identifier.isdigit() else identifier.casefold()
+
+
+def agrees(registration: Registration, theirs: Mapping[str, Any]) -> bool:
+    """Return whether a registration has the terms and the holder that the books give, as a difference stores them."""
+    ours = _facts(Holding(UUID(int=0), 1, registration, [], registration.issue_value, is_plain=False))
+
+    def differs(name: str) -> bool:
+        if name == PACKED.name:
+            return not _same_further_terms(registration, theirs[name])
+        if isinstance(ours[name], Decimal | int):
+            return _differ(name, ours[name], Decimal(theirs[name]))
+        return _differ(name, as_fact(ours[name]), theirs[name])
+
+    return not any(differs(name) for name in (*TERMS, "holder_document") if name in theirs)
 
 
 def _facts(holding: Holding) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The work on one share of a comparison: the assets and the rows whose identifiers fall to it."""
 
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -47,6 +48,7 @@ class Comparer:
     first_identifiers: list[str]
     mapping: dict[str, str]
     signature: str
+    blank_fields: Sequence[str] = ()
 
     def __call__(self, given: tuple[Slice, Bundle[RawRow]]) -> Compared | BadRow:
         assets, rows = given

@@ -31,6 +31,8 @@ class Resolution(Recorded):
     note = models.TextField(blank=True)
     request = models.ForeignKey(Request, models.PROTECT, related_name="+", null=True)
     resolved_at = models.DateTimeField(default=timezone.now)
+    #: How many differences have since had this note changed or withdrawn.
+    withdrawn_from = models.PositiveIntegerField(default=0, db_default=0)
 
     class Meta:
         verbose_name = _("resolution of differences")

@@ -6,6 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from reconciliation import months
+from reconciliation.models.differences import Difference
 from reconciliation.models.runs import Reconciliation
 from registry.journal.models import Recorded
 from registry.participants.models import Function, Portfolio, Scoped, User
@@ -47,6 +48,9 @@ class Period(Recorded):
     #: The first time. Declaring again changes the result, and not whether it was late.
     declared_at = models.DateTimeField(_("declared at"), null=True)
 
+    #: When the operator warned that the differences go on from month to month.
+    cautioned_at = models.DateTimeField(_("warned of differences at"), null=True)
+
     objects = PeriodQuerySet.as_manager()
 
     class Meta:
@@ -74,9 +78,18 @@ class Period(Recorded):
     def has_differences(self) -> bool:
         return self.result == self.Result.WITH_DIFFERENCES
 
+    @property
+    def is_reopened(self) -> bool:
+        """Whether it was declared reconciled, and has open differences now: a fix was refused, for instance."""
+        if self.result != self.Result.RECONCILED:
+            return False
+        latest = Reconciliation.objects.current().filter(portfolio=self.portfolio_id, month=self.month, count__gt=0)
+        return Difference.objects.filter(reconciliation__in=latest).open().exists()
+
 
 class Action(models.TextChoices):
     OPENED = "period.opened", _("The month closed")
     REMINDED = "period.reminded", _("Agent reminded of the deadline")
     WARNED = "period.warned", _("Warning issued")
+    CAUTIONED = "period.cautioned", _("Warned of differences that go on")
     DECLARED = "period.declared", _("Result declared")

@@ -12,6 +12,8 @@ from registry.journal.models import Recorded
 from registry.market.models import RateLoad
 from registry.market.queries import Revisions
 from registry.participants.models import Function, Participant, Portfolio, Scoped, User
+from registry.quotes.models import Given
+from registry.quotes.queries import changed_since
 from registry.readings import ReadFromFile
 
 
@@ -66,6 +68,15 @@ class Run(Recorded):
         """The uploads that have since corrected or supplied a rate that its values need."""
         return Revisions().since(self.sources, self.date) if self.sources else []
 
+    @property
+    def revised_quotes(self) -> list[Given]:
+        """The quotes, corporate events and fixings behind its values that have changed since."""
+        return changed_since(self.portfolio, self.date, self.asked_at) if self.has_values else []
+
+    @property
+    def has_values(self) -> bool:
+        return self.status == self.Status.DONE
+
     def report(self, percent: float) -> None:
         type(self)._default_manager.filter(pk=self.pk).update(progress=int(percent))
 
@@ -113,6 +124,8 @@ class Reconciliation(Run, ReadFromFile):
     count = models.PositiveIntegerField(_("differences"), null=True)
     #: A `Balance`.
     balance = models.JSONField(default=dict, editable=False)
+    #: The fields that were mapped to a column with nothing in it, and so were not compared.
+    blank_fields = models.JSONField(default=list, db_default=[], editable=False)
     superseded_at = models.DateTimeField(_("superseded at"), null=True)
 
     objects = ReconciliationQuerySet.as_manager()
@@ -127,6 +140,15 @@ class Reconciliation(Run, ReadFromFile):
                 fields=["portfolio", "month"], condition=Q(status="done", superseded_at=None), name="one_current_upload"
             )
         ]
+
+    @property
+    def has_values(self) -> bool:
+        return bool(self.balance.get("measure") == "value")
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether something that the books were meant to give could not be compared."""
+        return bool(self.blank_fields or self.balance.get("uncompared_rows"))
 
 
 class Layout(Recorded):

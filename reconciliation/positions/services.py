@@ -20,6 +20,7 @@ from registry.errors import Conflict, NotFound
 from registry.journal import services as journal
 from registry.journal.models import as_fact
 from registry.journal.services import Event
+from registry.journal.spans import wait_until_complete
 from registry.market.queries import Revisions
 from registry.participants.models import Function, User
 from registry.parts import services as parts
@@ -50,6 +51,7 @@ def build(position: Position) -> None:
         authorize_lapsed()
         return files.Writer(portfolio, on, position.language, Appraiser()), slices_at(portfolio, on)
 
+    wait_until_complete(end_of(on))
     slices = parts.Parts.of(position.pk, "write", plan)
     operations = operations_in(portfolio, start_of(position.month), end_of(on))
     slices.finish(lambda share: position.report(10 + 70 * share))

@@ -1,6 +1,7 @@
 """Declaring a month's result, and the job that watches for it."""
 
 from datetime import date, timedelta
+from itertools import takewhile
 from uuid import UUID
 
 from django.db import transaction
@@ -16,7 +17,8 @@ from registry.errors import Conflict
 from registry.hours.timetable import Timetable
 from registry.journal import services as journal
 from registry.journal.services import Event
-from registry.participants.models import Participant, Portfolio, User
+from registry.participants.access import require_role
+from registry.participants.models import Participant, Portfolio, Role, User
 from registry.participants.services import sanctions
 from registry.requests.services.deadlines import authorize_lapsed
 from registry.valuations.snapshot import end_of, holdings_at, start_of
@@ -29,6 +31,8 @@ PERSISTS_AFTER = timedelta(days=10)
 #: A warning this soon after another, in months, is a lapse that recurs.
 RECURS_WITHIN = 12
 
+#: So many months running with differences are for the operator to look at.
+DIFFERENCES_RECUR = 3
 FIELDS = (
     inputs.required("result", Phrase("Result"), Code(Period.Result)),
     inputs.optional("note", Phrase("Note"), inputs.Paragraph()),
@@ -44,6 +48,8 @@ def declare(*, by: User, portfolio_id: UUID, month: str, result: str, note: str 
     Timetable.load().require_open(now)
     if first == months.current():
         raise Conflict("month_open", Phrase("A month’s result is declared once the month has closed."))
+    if first < (opened := timezone.localdate(portfolio.opened_at)).replace(day=1):
+        raise Invalid({"month": Phrase("The portfolio was opened on %(date)s, after this month.", date=opened)})
     period = _locked_period(portfolio, first)
     latest = Reconciliation.objects.current().filter(portfolio=portfolio, month=first).first()
     still_open = latest.differences.open().count() if latest else 0
@@ -54,11 +60,39 @@ def declare(*, by: User, portfolio_id: UUID, month: str, result: str, note: str 
         raise Conflict("differences_open", message, {"result": message})
     if values["result"] == Period.Result.WITH_DIFFERENCES and not values["note"] and (still_open or not latest):
         raise Invalid({"note": Phrase("Say what the differences are, or what is being done about them.")})
-    if latest and latest.balance["uncompared_rows"] and not values["note"]:
+    if latest and latest.is_partial and not values["note"]:
         raise Invalid({"note": Phrase("Some amounts could not be compared. Say how they were checked.")})
     basis = latest if latest and latest.covers_month else None
     event = Event(Action.DECLARED, by, values["note"])
     return journal.change(period, event, reconciliation=basis, declared_at=period.declared_at or now, **values)
+
+
+def with_recurring_differences(user: User) -> list[tuple[Period, int]]:
+    """Return the last result of each portfolio whose differences go on, and for how many months they have."""
+    declared = Period.objects.visible_to(user).exclude(declared_at=None).select_related("portfolio__agent")
+    lasts = declared.order_by("portfolio_id", "-month").distinct("portfolio_id")
+    streaks = ((period, _months_with_differences(period)) for period in lasts if period.has_differences)
+    return [(period, count) for period, count in streaks if count >= DIFFERENCES_RECUR]
+
+
+def _months_with_differences(period: Period) -> int:
+    """Count back from this one. A month with no result does not end the run: only a reconciled one does."""
+    declared = period.portfolio.periods.exclude(declared_at=None).filter(month__lte=period.month).order_by("-month")
+    return len(list(takewhile(lambda each: each.has_differences, declared)))
+
+
+@transaction.atomic
+def caution(*, by: User, period_id: UUID, reason: str) -> Period:
+    """Warn the agent, as the operator, that its differences go on from month to month."""
+    period = Period.objects.get_for(by, period_id)
+    require_role(by, Role.OPERATOR)
+    reason, period = inputs.reason(reason), _locked_period(period.portfolio, period.month)
+    if period.cautioned_at:
+        raise Conflict("already_warned", Phrase("The agent has already been warned about this month."))
+    if _months_with_differences(period) < DIFFERENCES_RECUR:
+        message = Phrase("This takes %(count)s months running with differences.", count=DIFFERENCES_RECUR)
+        raise Conflict("not_recurring", message)
+    return journal.change(period, Event(Action.CAUTIONED, by, reason), cautioned_at=timezone.now())
 
 
 def _locked_period(portfolio: Portfolio, month: date) -> Period:

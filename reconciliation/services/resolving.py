@@ -1,12 +1,14 @@
 """A difference is justified with a note, or fixed by a request."""
 
+from decimal import Decimal
 from uuid import UUID
 
 from django.db import transaction
 
-from phrases import Invalid, Phrase
+from phrases import Invalid, Phrase, Problem
 from reconciliation import runs
 from reconciliation.comparison.causes import could_make
+from reconciliation.comparison.effects import gives_books_figure
 from reconciliation.comparison.matching import key_of
 from reconciliation.models import Difference, Reconciliation, Resolution
 from reconciliation.models.differences import DifferenceQuerySet
@@ -16,7 +18,11 @@ from registry.journal import services as journal
 from registry.journal.services import Event
 from registry.participants.models import User
 from registry.requests.models import Request
+from registry.valuations.instruments import unregistered
 from registry.valuations.snapshot import end_of
+
+REOPENED = "differences.reopened"
+NOT_THE_BOOKS_FIGURE = Phrase("This request does not give what the books have, so the difference stays open.")
 
 
 @transaction.atomic
@@ -44,8 +50,49 @@ def link(*, by: User, difference_id: UUID, request_id: UUID) -> Difference:
     if not (is_about_it and could_make(request, difference.kind) and (request.is_pending or is_later)):
         message = Phrase("The request must be about this difference, and be pending or have taken effect since.")
         raise Invalid({"request": message}, "unrelated_request")
+    if not fixes(request, difference):
+        raise Invalid({"request": NOT_THE_BOOKS_FIGURE}, "not_the_books_figure")
     _resolve(by, run, Difference.objects.filter(pk=difference_id), Resolution(request=request))
     return Difference.objects.get(pk=difference_id)
+
+
+def fixes(request: Request, difference: Difference) -> bool:
+    """Return whether the request gives the figure that the books have."""
+    if difference.kind != Difference.Kind.VALUE:
+        return gives_books_figure(request, difference.kind, difference.ours, difference.theirs)
+    run, terms = difference.reconciliation, request.command.terms_after
+    try:
+        value = unregistered(terms).value(run.date).value if terms else Decimal(0)
+    except Problem:
+        return False
+    return abs(value - Decimal(difference.theirs["value"])) <= run.tolerance
+
+
+@transaction.atomic
+def revise(*, by: User, difference_id: UUID, note: str, all_alike: bool = False) -> int:
+    """Give a justified difference another note; with `all_alike`, all that share its note. Returns how many."""
+    note = inputs.read("note", note, inputs.Paragraph())
+    run, ids = _reopen(by, difference_id, note, all_alike)
+    return _resolve(by, run, Difference.objects.filter(pk__any=ids), Resolution(note=note))
+
+
+@transaction.atomic
+def withdraw(*, by: User, difference_id: UUID, reason: str, all_alike: bool = False) -> int:
+    """Open a justified difference again; with `all_alike`, all that share its note. Returns how many."""
+    return len(_reopen(by, difference_id, inputs.reason(reason), all_alike)[1])
+
+
+def _reopen(by: User, difference_id: UUID, reason: str, all_alike: bool) -> tuple[Reconciliation, list[UUID]]:
+    run = _lock_current(by, Difference.objects.get_for(by, difference_id).reconciliation_id)
+    # Read again, under the lock.
+    resolution = Difference.objects.get(pk=difference_id).resolution
+    if resolution is None or resolution.request_id:
+        raise Conflict("not_justified", Phrase("This difference has no justification."))
+    chosen = run.differences.filter(resolution=resolution) if all_alike else run.differences.filter(pk=difference_id)
+    ids = list(chosen.values_list("pk", flat=True))
+    journal.change(resolution, Event(REOPENED, by, reason), withdrawn_from=resolution.withdrawn_from + len(ids))
+    chosen.update(resolution=None)
+    return run, ids
 
 
 def _lock_current(by: User, reconciliation_id: UUID) -> Reconciliation:

@@ -28,6 +28,7 @@ from registry.kit.filters import Filters, choice_filter
 from registry.kit.forms import ServiceForm
 from registry.kit.http import send, user_of
 from registry.kit.lists import ListScreen
+from registry.participants.forms import ReasonForm
 from registry.participants.models import Role
 from registry.requests.api.bodies import subject_of
 from registry.requests.commands import Type
@@ -111,12 +112,12 @@ class Upload(ListScreen):
 
     def context(self) -> dict[str, Any]:
         balance = {name: Decimal(each) if name != "measure" else each for name, each in self.run.balance.items()}
+        mapped = [name for name in books.FIELDS if name in (self.run.mapping or {}).values()]
         return {
             "run": self.run,
             "balance": balance,
-            "compared": [
-                each.label for name, each in books.FIELDS.items() if name in (self.run.mapping or {}).values()
-            ],
+            "compared": [books.FIELDS[name].label for name in mapped if name not in self.run.blank_fields],
+            "blank": [books.FIELDS[name].label for name in self.run.blank_fields],
             "bridge": bridge(self.run),
             "still_open": self.run.differences.open().count(),
             "may_act": self.may_act,
@@ -168,6 +169,10 @@ class MapColumns(OnUpload):
         return reverse("reconciliations:detail", args=[run.pk])
 
 
+class NoteForm(forms.Form):
+    note = forms.CharField(label=_("Note"), widget=forms.Textarea({"rows": 3, "autofocus": True}))
+
+
 class Justify(OnUpload):
     """The differences in `?difference=`; or else all that the list's filters, which come along, select."""
 
@@ -185,7 +190,7 @@ class Justify(OnUpload):
 
     def get_form(self, form_class: type[forms.Form] | None = None) -> forms.Form:
         form = super().get_form()
-        form.fields["note"] = forms.CharField(label=_("Note"), widget=forms.Textarea({"rows": 3, "autofocus": True}))
+        form.fields.update(NoteForm().fields)
         return form
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
@@ -198,6 +203,55 @@ class Justify(OnUpload):
         count = resolving.justify(by=self.user, reconciliation_id=self.run.pk, among=self.chosen, note=data["note"])
         messages.success(self.request, str(Phrase("Justified: %(count)s.", count=count)))
         return reverse("reconciliations:detail", args=[self.run.pk])
+
+
+class OnNote(ServiceForm[forms.Form]):
+    """About the note that justifies a difference."""
+
+    template_name = "kit/step.html"
+    roles = (Role.AGENT, Role.PROVIDER)
+
+    @cached_property
+    def difference(self) -> Difference:
+        return Difference.objects.get_for(self.user, self.kwargs["pk"])
+
+    @property
+    def back(self) -> str:
+        return reverse("reconciliations:detail", args=[self.difference.reconciliation_id])
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"note": self.difference.resolution.note if self.difference.resolution else ""}
+
+    def get_form(self, form_class: type[forms.Form] | None = None) -> forms.Form:
+        form, difference = super().get_form(), self.difference
+        alike = difference.reconciliation.differences.filter(resolution=difference.resolution_id).count()
+        if difference.resolution_id and alike > 1:
+            label = Phrase("Do the same for all %(count)s differences that have this note", count=alike)
+            form.fields["all_alike"] = forms.BooleanField(label=str(label), required=False)
+        return form
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return super().get_context_data(subject=self.difference, back=self.back, **context)
+
+
+class ReviseNote(OnNote):
+    form_class = NoteForm
+    extra_context = {"heading": _("Change the note"), "effect": _("The earlier note stays in the journal.")}
+
+    def perform(self, data: dict[str, Any]) -> str:
+        count = resolving.revise(by=self.user, difference_id=self.difference.pk, **data)
+        messages.success(self.request, str(Phrase("Justified: %(count)s.", count=count)))
+        return self.back
+
+
+class WithdrawNote(OnNote):
+    form_class = ReasonForm
+    extra_context = {"heading": _("Withdraw the note"), "effect": _("The difference is then open again.")}
+
+    def perform(self, data: dict[str, Any]) -> str:
+        count = resolving.withdraw(by=self.user, difference_id=self.difference.pk, **data)
+        messages.success(self.request, str(Phrase("Open again: %(count)s.", count=count)))
+        return self.back
 
 
 def _fix_url(difference: Difference, number: int, fix: Fix) -> str:
@@ -223,10 +277,14 @@ def fix(request: HttpRequest, pk: UUID) -> HttpResponseBase:
     if chosen is None:
         raise NotFound
 
+    def doubts(made: Request) -> list[Phrase]:
+        return [] if resolving.fixes(made, difference) else [resolving.NOT_THE_BOOKS_FIGURE]
+
     def then(made: Request) -> str:
-        resolving.link(by=user, difference_id=pk, request_id=made.pk)
+        if not doubts(made):
+            resolving.link(by=user, difference_id=pk, request_id=made.pk)
         return reverse("reconciliations:detail", args=[difference.reconciliation_id])
 
     view = _FORMS[chosen.data["reason"] if chosen.type == Type.UPDATE else chosen.type]
-    response: HttpResponseBase = view.as_view(prefill=chosen.data, then=then)(request)
+    response: HttpResponseBase = view.as_view(prefill=chosen.data, doubts=doubts, then=then)(request)
     return response

@@ -24,6 +24,7 @@ from registry.kit.http import user_of
 from registry.kit.layouts import LayoutForm, as_typed
 from registry.kit.timeline import Timeline
 from registry.kit.uploads import TableField
+from registry.participants.forms import ReasonForm
 from registry.participants.models import Function, Portfolio, Proposal, Role
 from registry.participants.services import sanctions
 from tabular.cells import typed
@@ -36,6 +37,7 @@ class Cell(NamedTuple):
     #: The worst of its portfolios'.
     standing: Period.Standing | None
     has_differences: bool
+    is_reopened: bool
 
 
 def grid(request: HttpRequest) -> HttpResponse:
@@ -54,13 +56,14 @@ def grid(request: HttpRequest) -> HttpResponse:
     def cell(row: object, month: date) -> Cell:
         own = found[row, month]
         worst = min((each.standing for each in own), key=list(Period.Standing).index, default=None)
-        return Cell(month, worst, any(each.has_differences for each in own))
+        return Cell(month, worst, any(each.has_differences for each in own), any(each.is_reopened for each in own))
 
     context = {
         "months": shown,
         "current": months.current(),
         "earlier": months.shift(shown[0], -1),
         "by_agent": by_agent,
+        "recurring": periods.with_recurring_differences(user),
         "rows": {row: [cell(row, month) for month in shown] for row in row_of.values()},
         "proposals": Proposal.objects.visible_to(user).open().select_related("participant"),
     }
@@ -127,7 +130,10 @@ class OnMonth(ServiceForm[Any]):
 
 class AskPosition(OnMonth):
     form_class = forms.Form
-    extra_context = {"heading": _("Ask for the position"), "effect": _("Only your institution sees its files.")}
+    extra_context = {
+        "heading": _("Ask for the position"),
+        "effect": _("Only your institution and the registry’s operator see its files."),
+    }
 
     def perform(self, data: dict[str, Any]) -> str:
         return reverse("positions:detail", args=[positions.ask(**self.this).pk])
@@ -180,8 +186,29 @@ class DecisionForm(forms.Form):
     reason = forms.CharField(label=_("Reason"), widget=forms.Textarea({"rows": 3}))
 
 
-class DecideProposal(ServiceForm[DecisionForm]):
+class Caution(ServiceForm[ReasonForm]):
     template_name = "kit/step.html"
+    form_class = ReasonForm
+    roles = (Role.OPERATOR,)
+    extra_context = {
+        "heading": _("Warn the agent"),
+        "effect": _(
+            "The agent and its providers are told, with your reason. The warning stays in the month’s history."
+        ),
+    }
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        period = Period.objects.get_for(self.user, self.kwargs["pk"])
+        return super().get_context_data(subject=period, back=reverse("home"), **context)
+
+    def perform(self, data: dict[str, Any]) -> str:
+        period = periods.caution(by=self.user, period_id=self.kwargs["pk"], **data)
+        messages.success(self.request, _("It is on record."))
+        return month_url(period.portfolio_id, period.month)
+
+
+class DecideProposal(ServiceForm[DecisionForm]):
+    template_name = "reconciliation/decide.html"
     form_class = DecisionForm
     roles = (Role.OPERATOR,)
     extra_context = {
@@ -194,6 +221,8 @@ class DecideProposal(ServiceForm[DecisionForm]):
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         proposal = Proposal.objects.get_for(self.user, self.kwargs["pk"])
+        warned = Period.objects.visible_to(self.user).filter(portfolio__agent=proposal.participant_id)
+        context["warned"] = warned.exclude(warned_at=None).select_related("portfolio").order_by("-month")[:MONTHS_SHOWN]
         return super().get_context_data(subject=proposal, back=reverse("reconciliation:grid"), **context)
 
     def perform(self, data: dict[str, Any]) -> str:

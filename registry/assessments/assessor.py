@@ -24,6 +24,8 @@ from registry.assets.layout import Nature
 from registry.assets.models import Asset
 from registry.assets.registration import Registration
 from registry.documents import root
+from registry.liens.layout import ORDERS
+from registry.liens.models import Lien
 from registry.liens.rules import was_enforced
 from registry.participants.models import Function, Participant, Portfolio, RestrictedHolder, User
 
@@ -64,6 +66,8 @@ class Assessor:
         #: By holder and issuer.
         self.totals: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
         self.holders: set[str] = set()
+        #: A case that has an order in force, by the holder whose assets it blocks.
+        self.cases: dict[str, str] = {}
 
     def assess(self, registrations: Sequence[Registration]) -> Iterator[Findings]:
         for start in range(0, len(registrations), _CHUNK):
@@ -91,6 +95,12 @@ class Assessor:
             Sum("issue_value")
         ):
             self.totals[root(holder), root(issuer)] += total
+        orders = Lien.objects.active().filter(
+            kind__in=ORDERS, asset__in=by_holder.filter(holder__any=holders - self.holders)
+        )
+        self.cases |= {
+            root(holder): case for holder, case in orders.values_list("asset__holder_document", "case_number")
+        }
         self.holders |= holders
 
     def _remember(self, each: Registration) -> dict[str, str]:
@@ -108,7 +118,7 @@ class Assessor:
             **self._near_duplicate(each),
             **self._dates(each),
             **self.check_rate(each.terms, each.issuer_document),
-            **self._claims(),
+            **self._claims(each),
             **self._guarantee(each),
         }
 
@@ -170,9 +180,12 @@ class Assessor:
             found("dates.plausible") if national().is_business_day(issued) else found("dates.closed_day", date=issued)
         )
 
-    def _claims(self) -> Findings:
+    def _claims(self, registration: Registration) -> Findings:
         if not self.asset:
-            return found("liens.not_yet") | found("disputes.not_yet")
+            case = self.cases.get(root(registration.holder_document))
+            return (found("liens.holder_blocked", case=case) if case else found("liens.not_yet")) | found(
+                "disputes.not_yet"
+            )
         liens = self.asset.liens.visible_to(self.viewer).active().aggregate(count=Count("*"), amount=Sum("amount"))
         covered = Money(min(liens["amount"] or 0, self.asset.issue_value))
         disputes = self.asset.disputes.visible_to(self.viewer).open().count()

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from phrases import Phrase
 from phrases.phrase import Value
+from pricing.units import DOUBTS
 from registry.assets.layout import NATURE_MISMATCH
 
 #: The values of each finding, by its key.
@@ -94,17 +95,15 @@ _WORDS: dict[str, tuple[Level, Phrase]] = {
         Level.WARN,
         Phrase("The rate is %(value)s. This issuer’s %(count)s comparable assets have %(low)s to %(high)s."),
     ),
-    "rate.absurd_percentage": (
-        Level.WARN,
-        Phrase("The percentage is %(value)s, which is unusual. For 110 percent of the index, write 110."),
-    ),
-    "rate.absurd_rate": (
-        Level.WARN,
-        Phrase("The rate is %(value)s, which is unusual. For twelve percent a year, write 12."),
-    ),
+    "rate.absurd_percentage": (Level.WARN, DOUBTS["percentage"]),
+    "rate.absurd_rate": (Level.WARN, DOUBTS["rate"]),
     "rate.few": (Level.UNCHECKED, Phrase("Not checked: you can see fewer than %(count)s comparable assets.")),
     "rate.none": (Level.UNCHECKED, Phrase("Not checked: these terms have no single rate to compare.")),
     "liens.not_yet": _NOT_YET,
+    "liens.holder_blocked": (
+        Level.WARN,
+        Phrase("An order in case %(case)s blocks other assets of this holder. It does not reach this one by itself."),
+    ),
     "liens.none": (Level.PASS, Phrase("No lien is in force.")),
     "liens.found": (Level.WARN, Phrase("Liens in force: %(count)s, on %(amount)s.")),
     "disputes.not_yet": _NOT_YET,

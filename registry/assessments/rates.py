@@ -10,9 +10,9 @@ from django.db.models.functions import Left
 from phrases.formats import plain
 from pricing import Index, Kind, Payment, Terms
 from pricing.derivatives import Contract
+from pricing.units import doubt_about
 from registry.assessments.findings import Findings, found
 from registry.assets.models import AssetQuerySet
-from registry.assets.words import has_a_rate
 from registry.documents import root
 
 #: Comparable assets are the newest of one issuer, family and index, issued in about the half year to this one's month.
@@ -20,8 +20,6 @@ WINDOW = timedelta(200)
 FEWEST, MOST = 5, 200
 #: How far outside their range a figure may be, in points. The range leaves out a tenth at each end.
 PERCENTAGE_SLACK, RATE_SLACK = 30, 3
-#: Outside these, a figure with nothing to compare it with is most likely in the wrong unit.
-USUAL_PERCENTAGE, USUAL_FIXED_RATE, USUAL_SPREAD = (30, 300), (1, 60), (-10, 30)
 
 
 class Range(NamedTuple):
@@ -46,7 +44,7 @@ class RateCheck:
         self._peers = cache(self._find_peers)
 
     def __call__(self, terms: Terms | Contract, issuer_document: str) -> Findings:
-        if isinstance(terms, Contract) or not has_a_rate(terms):
+        if isinstance(terms, Contract) or not terms.has_a_rate:
             return found("rate.none")
         month = terms.issue_date.replace(day=1)
         if not (peers := self._peers(root(issuer_document), terms.kind.family, terms.index, month)):
@@ -79,10 +77,6 @@ def _in_line(peers: int) -> Findings:
 
 
 def _on_its_own(terms: Terms) -> Findings:
-    for key, value, (low, high) in (
-        ("rate.absurd_percentage", terms.percentage, USUAL_PERCENTAGE),
-        ("rate.absurd_rate", terms.rate, USUAL_FIXED_RATE if terms.index == Index.PRE else USUAL_SPREAD),
-    ):
-        if not low <= value <= high:
-            return found(key, value=Decimal(plain(value)))
+    if doubt := doubt_about(terms.index, terms.percentage, terms.rate):
+        return found(f"rate.absurd_{doubt.field}", value=doubt.value)
     return found("rate.few", count=FEWEST)

@@ -1,27 +1,34 @@
 """Assessments (manual, §4.1): before each registration, and on demand."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 from uuid import UUID
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from phrases import Phrase
 from pricing import Methodology
 from registry.assessments.assessor import Assessor
+from registry.assessments.findings import found, result_of
 from registry.assessments.models import Action, Assessment, read_as_given
 from registry.assets.models import Asset
 from registry.assets.registration import Registration
+from registry.documents import root
 from registry.errors import Forbidden
 from registry.hours.timetable import Timetable
 from registry.journal import bulk
 from registry.journal import services as journal
 from registry.journal.services import Event
+from registry.liens.layout import ORDERS
+from registry.liens.models import Lien
 from registry.participants.access import portfolio_for, require_role
 from registry.participants.models import Function, Portfolio, Role, User
 from tabular.cells import Notation
 
 Occasion = Assessment.Occasion
+_HOLDER_BLOCKED = "liens.holder_blocked"
 
 
 @transaction.atomic
@@ -83,10 +90,26 @@ def refresh(*, by: User, assessment_id: UUID) -> Assessment:
     # It may since have moved to a portfolio that the asker cannot see.
     asset = (registered := assessment.registered_as) and Asset.objects.get_for(by, registered.pk)
     registration, now = asset.registration if asset else assessment.registration, timezone.now()
-    (findings,) = Assessor(by, portfolio, asset=asset, own=assessment.pk).assess([registration])
+    assessor = Assessor(by, portfolio, asset=asset, own=assessment.pk)
+    # The order of an earlier warning may be on another agent's assets, where this assessor cannot look.
+    if warned := assessment.findings.get(_HOLDER_BLOCKED):
+        case = warned["case"][1]
+        if Lien.objects.active().filter(kind__in=ORDERS, case_number=case).exists():
+            assessor.cases[root(registration.holder_document)] = case
+    (findings,) = assessor.assess([registration])
     assessment.registration = registration
     values = Assessment.columns_of(registration, findings)
     return journal.change(assessment, Event(Action.REFRESHED, by, effective_at=now), assessed_at=now, **values)
+
+
+def warn_of_order(assessment_ids: QuerySet[Any, Any], case_number: str) -> None:
+    """Add to the assessments of pending registrations that an order now blocks their holder's other assets."""
+    now, changes = timezone.now(), {}
+    for assessment in Assessment.objects.filter(pk__in=assessment_ids).order_by("pk").select_for_update(no_key=True):
+        findings = {key: values for key, values in assessment.findings.items() if not key.startswith("liens.")}
+        findings |= found(_HOLDER_BLOCKED, case=case_number)
+        changes[assessment] = {"findings": findings, "result": result_of(findings), "assessed_at": now}
+    journal.change_all(changes, Event(Action.REFRESHED, None, effective_at=now))
 
 
 def _open_portfolio(by: User, portfolio_id: UUID, function: Function) -> Portfolio:

@@ -14,6 +14,7 @@ from pricing.layout import FURTHER_FIELDS, TERMS_FIELDS
 from tabular.cells import STRICT, Cell, Notation, as_text, quoted
 from tabular.errors import BadCell
 from tabular.fields import Field, read_fields
+from tabular.limits import is_too_deep
 
 Record = Mapping[str, Any]
 Notations = Notation | Mapping[str, Notation]
@@ -30,7 +31,7 @@ class JsonObject:
             found = json.loads(as_text(cell), parse_float=Decimal, parse_constant=str)
         except (ValueError, ArithmeticError, RecursionError):
             found = None
-        if not isinstance(found, dict):
+        if not isinstance(found, dict) or is_too_deep(found):
             raise BadCell(Phrase("“%(text)s” is not a JSON object.", text=quoted(cell)))
         return found
 

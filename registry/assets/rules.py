@@ -80,7 +80,7 @@ def objections(
             return Invalid({"holder_document": message}, "holder_not_eligible")
         if each.terms.issue_date > today:
             return Invalid({"issue_date": Phrase("An asset cannot be registered before it is issued.")}, "not_issued")
-        if problem := _of_its_kind(each, today):
+        if problem := _of_its_kind(each, today) or _of_new_fixings(each, instead_of):
             return problem
         if each.identity in taken:
             return already_registered(each)
@@ -104,8 +104,18 @@ def bars_holders(registration: Registration) -> bool:
     return registration.family in (Kind.CDB, Kind.RDB)
 
 
+def _has_one_party(registration: Registration) -> bool:
+    is_between_two = registration.is_contract or _is_credit(registration)
+    return is_between_two and root(registration.holder_document) == root(registration.issuer_document)
+
+
+def require_different_parties(registration: Registration) -> None:
+    if _has_one_party(registration):
+        raise Conflict("same_parties", Phrase("A credit note cannot pass to its own borrower."))
+
+
 def _of_its_kind(each: Registration, today: date) -> Problem | None:
-    if (each.is_contract or _is_credit(each)) and root(each.holder_document) == root(each.issuer_document):
+    if _has_one_party(each):
         return Invalid({"holder_document": Phrase("The two parties cannot be the same person.")}, "same_parties")
     if isinstance(contract := each.terms, Contract):
         if contract.terminations and not contract.remaining(contract.terminations[-1].date):
@@ -114,6 +124,14 @@ def _of_its_kind(each: Registration, today: date) -> Problem | None:
             if any(row.date > today for row in rows):
                 return Invalid({name: Phrase("This date has not come yet.")})
     return None
+
+
+def _of_new_fixings(registration: Registration, instead_of: Registration | None) -> Problem | None:
+    if not isinstance(contract := registration.terms, Contract):
+        return None
+    kept = instead_of.contract.fixings if instead_of else ()
+    faults = [fault for each in contract.fixings if each not in kept for _, fault in contract.official_faults(each)]
+    return Invalid({"fixings": faults[0]}) if faults else None
 
 
 def already_registered(registration: Registration) -> Conflict:

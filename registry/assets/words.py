@@ -18,6 +18,7 @@ from registry.assets import layout
 from registry.assets.layout import FIELDS, Answer, Nature, RedemptionYield
 from registry.assets.packing import PACKED
 from registry.assets.registration import Registration
+from registry.documents import punctuated
 from registry.words import Change, changes, shown
 from tabular.fields import Code, Field
 
@@ -47,11 +48,6 @@ def remuneration(terms: Terms | Contract) -> str:
 
 def principal(terms: Terms) -> str:
     return money(terms.face_value) if terms.quantity == 1 else f"{number(terms.quantity)} × {money(terms.face_value)}"
-
-
-def has_a_rate(terms: Terms) -> bool:
-    """Rather than a stated final amount, or no interest at all."""
-    return terms.payment.bears_interest and not (terms.redemption_value or terms.repurchase_price)
 
 
 def notional(contract: Contract) -> str:
@@ -99,6 +95,15 @@ def sentence(registration: Registration) -> str:
     return f"{main} {redemption}"
 
 
+def sentence_with_parties(registration: Registration) -> str:
+    """For whoever checks a request. A credit note's parties are the reverse of a deposit's, and are easy to swap."""
+    if not (isinstance(registration.terms, Terms) and registration.terms.kind.is_credit):
+        return sentence(registration)
+    borrower, lender = punctuated(registration.issuer_document), punctuated(registration.holder_document)
+    parties = Phrase("%(borrower)s owes it to %(lender)s.", borrower=borrower, lender=lender)
+    return f"{sentence(registration)} {parties}"
+
+
 def particulars(registration: Registration, without: Collection[str] = ()) -> list[tuple[Phrase, object]]:
     """Each field that is filled in, with its label."""
     stored, fields, terms = registration.to_json(), layout.fields_of(registration.kind), registration.terms
@@ -106,7 +111,7 @@ def particulars(registration: Registration, without: Collection[str] = ()) -> li
     texts |= {name: label(value) for name, value in vars(registration).items() if isinstance(value, StrEnum)}
     if isinstance(terms, Terms):
         texts["percentage"] = f"{number(terms.percentage, 2)}%"
-        texts["rate"] = has_a_rate(terms) and Phrase("%(rate)s%% a year", rate=number(terms.rate, 4))
+        texts["rate"] = terms.has_a_rate and Phrase("%(rate)s%% a year", rate=number(terms.rate, 4))
         texts["maturity_date"] = texts["maturity_date"] or Phrase("Perpetual")
     else:
         texts["holder_nature"] = ""

@@ -6,7 +6,7 @@ from uuid import UUID
 from django.contrib import messages
 from django.db.models import Case, F, When
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -172,6 +172,16 @@ class Step(ServiceForm[StepForm]):
     def dispute(self) -> Dispute:
         return Dispute.objects.get_for(self.user, self.kwargs["pk"])
 
+    def is_open(self) -> bool:
+        return not self.dispute.closed_at
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        require_role(self.user, *self.roles)
+        if not self.is_open():
+            messages.warning(request, _("This dispute is past that step."))
+            return redirect("disputes:detail", self.dispute.pk)
+        return super().get(request, *args, **kwargs)
+
     def get_form_kwargs(self) -> dict[str, Any]:
         return super().get_form_kwargs() | {"layout": self.fields}
 
@@ -192,6 +202,9 @@ class Answer(Step):
         "heading": _("Answer the dispute"),
         "effect": _("The claimant and the operator will read it. It cannot be edited, but you can add messages."),
     }
+
+    def is_open(self) -> bool:
+        return self.dispute.awaits_answer
 
 
 class Comment(Step):

@@ -18,6 +18,16 @@ from registry.participants.models import Role
 from registry.requests.services.deadlines import issue_circular
 
 
+class HourField(forms.TimeField):
+    """It also takes 8, 8h and 8h30, and 24:00 for the end of the day."""
+
+    input_formats = ["%H:%M", "%H:%M:%S", "%Hh%M", "%Hh%Mmin", "%Hh", "%H"]
+
+    def to_python(self, value: Any) -> Any:
+        text = str(value or "").lower().replace(" ", "")
+        return super().to_python("00:00" if text in ("24", "24h", "24h00", "24:00") else text)
+
+
 class CircularForm(forms.Form):
     subject = forms.CharField(label=_("Subject"), max_length=200)
     kind = forms.ChoiceField(label=_("Effect"), choices=Circular.Kind.choices, widget=forms.RadioSelect)
@@ -25,8 +35,8 @@ class CircularForm(forms.Form):
     last_day = DateField(
         label=_("Last day"), required=False, help_text=_("If empty, a closure lasts one day, and hours until revoked.")
     )
-    opens = forms.TimeField(label=_("Opens at"), required=False, widget=forms.TextInput({"placeholder": "08:00"}))
-    closes = forms.TimeField(
+    opens = HourField(label=_("Opens at"), required=False, widget=forms.TextInput({"placeholder": "08:00"}))
+    closes = HourField(
         label=_("Closes at"),
         required=False,
         widget=forms.TextInput({"placeholder": "19:00"}),

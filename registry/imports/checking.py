@@ -23,7 +23,7 @@ from registry.journal import bulk
 from registry.journal import services as journal
 from registry.journal.services import Event
 from registry.parts import services as parts
-from tabular.cells import STRICT, fold
+from tabular.cells import STRICT, Notation, fold
 from tabular.reading import read_table
 from tabular.tables import BATCH_ROWS, Batch, Row
 from tabular.writing import retyped
@@ -86,11 +86,12 @@ class Checker:
 
     def _as_sent(self, row: Row) -> dict[str, Any]:
         given = json_files.as_row(row.cells) if self.notations == STRICT else row.cells
+        notations = dict.fromkeys(given, self.notations) if isinstance(self.notations, Notation) else self.notations
         cells = {
-            name: cell if type(cell) is str and "\0" not in cell else retyped(cell) for name, cell in given.items()
+            name: retyped(given[name], ALL_FIELDS[name].type, notations[name]) for name in given.keys() & ALL_FIELDS
         }
         searched = f"{fold(cells.get('identifier', ''))} {fold(cells.get('holder_document', ''))}"
-        return {"cells": {name: cells[name] for name in cells.keys() & ALL_FIELDS.keys()}, "search_text": searched}
+        return {"cells": cells, "search_text": searched}
 
 
 def check(file: Import) -> None:

@@ -4,11 +4,13 @@ Whoever controls the database can rewrite a whole chain, or remove it with its r
 """
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from django.db import connection
 from django.db.models import Max
+from django.utils import timezone
 
 from phrases import Phrase
 from registry.errors import Conflict
@@ -29,6 +31,15 @@ WHERE relation = 'journal_entry'::regclass AND mode = 'RowExclusiveLock' AND pid
 """
 
 
+_OPEN_TRANSACTIONS = """
+SELECT pid || ' ' || xact_start FROM pg_stat_activity
+WHERE datname = current_database() AND pid <> pg_backend_pid() AND backend_type = 'client backend'
+    AND (backend_xid IS NOT NULL OR xact_start < clock_timestamp() - make_interval(secs => %s))
+"""
+#: No transaction lasts this long: a job is stopped well before.
+_LONGEST_TRANSACTION = timedelta(hours=6)
+
+
 class Span(NamedTuple):
     first: int
     last: int
@@ -44,12 +55,32 @@ def settled(patience: float) -> list[Span]:
     such an id is already writing, and is waited for. Nobody waits for this.
     """
     last = Entry.objects.aggregate(last=Max("pk"))["last"] or 0
-    earlier, deadline = _writers(), time.monotonic() + patience
-    while earlier := earlier & _writers():
+    _outwait(_writers, patience)
+    return [_span(first, min(first + WIDTH - 1, last)) for first in range(1, last + 1, WIDTH)]
+
+
+def wait_until_complete(instant: datetime, patience: float = 900) -> None:
+    """Wait for the transactions that may still commit something which took effect before `instant`.
+
+    Call it outside a transaction: two callers would otherwise wait for each other.
+    """
+
+    def open_transactions() -> set[str]:
+        with connection.cursor() as cursor:
+            cursor.execute(_OPEN_TRANSACTIONS, [(timezone.now() - instant).total_seconds()])
+            return {transaction for (transaction,) in cursor.fetchall()}
+
+    if timezone.now() - instant < _LONGEST_TRANSACTION:
+        _outwait(open_transactions, patience)
+
+
+def _outwait(transactions: Callable[[], set[str]], patience: float) -> None:
+    """Wait for those that are open now, and not for any that begin later."""
+    earlier, deadline = transactions(), time.monotonic() + patience
+    while earlier := earlier & transactions():
         if time.monotonic() > deadline:
             raise Conflict("journal_busy", Phrase("A long job is writing to the journal. Try again in a minute."))
         time.sleep(0.05)
-    return [_span(first, min(first + WIDTH - 1, last)) for first in range(1, last + 1, WIDTH)]
 
 
 def differences(spans: Sequence[Span]) -> Iterator[Phrase]:

@@ -1,6 +1,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from ipaddress import ip_address, ip_network
+from typing import Any
 from urllib.parse import urlsplit
 
 from django.conf import settings
@@ -8,6 +9,7 @@ from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.middleware.common import CommonMiddleware
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
@@ -91,6 +93,17 @@ def _sign_in_again(request: HttpRequest) -> HttpResponse:
     except ValueError:
         page = "/"
     return redirect_to_login(page)
+
+
+class SlashMiddleware(CommonMiddleware):
+    """Adds a missing last slash with 308. A client follows the usual 301 with a GET, and takes its 200 for success."""
+
+    def process_response(self, request: HttpRequest, response: Any) -> Any:
+        was_missing = response.status_code == 404
+        response = super().process_response(request, response)
+        if was_missing and response.status_code == 301 and request.method not in ("GET", "HEAD"):
+            response.status_code = 308
+        return response
 
 
 class ScreenMiddleware:

@@ -27,7 +27,7 @@ class ListScreen(View):
     sortable: ClassVar[Mapping[str, str]]
     ordering: ClassVar[tuple[str, ...]]
     #: What to add up under the list.
-    total: ClassVar[Sum | None] = None
+    total: Sum | None = None
     export: ClassVar[Export] = {}
     export_name: ClassVar[Any] = ""
     #: For a table of millions whose rows are seen only by those who see their portfolio.
@@ -50,7 +50,8 @@ class ListScreen(View):
     def get(self, request: HttpRequest, **route: Any) -> HttpResponseBase:
         filters = self.filters(request.GET, self.rows_for(self.user), request=request)
         # A filter that cannot be read shows its error and no rows, never the unfiltered list.
-        rows = self._sorted(filters.qs if filters.is_valid() else filters.queryset.none())
+        self.filtered = filters.qs if filters.is_valid() else filters.queryset.none()
+        rows = self._sorted(self.filtered)
         if self.export and "export" in request.GET:
             return self._download(rows, request.GET["export"])
         if "tally" in request.GET and is_htmx(request):

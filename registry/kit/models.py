@@ -18,3 +18,17 @@ class Receipt(models.Model):
 
     def __str__(self) -> str:
         return self.key
+
+
+class KeptFile(models.Model):
+    """A file of a form that came back with an error. It is not part of the record, and is deleted after a day."""
+
+    id = models.BigAutoField(primary_key=True)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+", db_index=False)
+    field = models.CharField(max_length=100)
+    name = models.CharField(max_length=200)
+    content = models.BinaryField()
+    kept_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.name

@@ -2,12 +2,28 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from datetime import datetime
 from typing import Any, ClassVar
 from uuid import UUID
 
 import django_filters
 from django import forms
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
+
+from registry.journal.models import Entry
+from registry.participants.models import Portfolio
+
+
+def subjects_of_step(step: str) -> QuerySet[Any, Any]:
+    """Return the ids of the records that one action changed at one instant. A notification's link names these."""
+    action, _, instant = step.partition("@")
+    try:
+        entries = Entry.objects.filter(action=action, effective_at=datetime.fromisoformat(instant).astimezone())
+    except (ValueError, OverflowError):
+        entries = Entry.objects.none()
+    # The index on the instant begins with the portfolio.
+    return entries.filter(portfolio_id__in=Portfolio.objects.values("pk")).values("subject_id")
 
 
 class Occasional(django_filters.FilterSet):

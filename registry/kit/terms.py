@@ -14,6 +14,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 from django.views.generic import FormView
 
+from phrases import Phrase
 from pricing import Group, Kind, Methodology, cells, derivatives
 from pricing.derivatives import ContractKind
 from pricing.forms import Input
@@ -141,7 +142,9 @@ class TermsForm(forms.Form):
         is_own, answer = name == asked.name, typed.get(asked.name, "")
         preset = _preset(asked) if is_own else ""
         # A choice that another answer has just ruled out gives way. One that was sent is the reader's to refuse.
-        if not answer or (not self.is_bound and asked.choices and answer not in asked.choices):
+        is_ruled_out = bool(answer and not self.is_bound and asked.choices and answer not in asked.choices)
+        notice = _gave_way(asked, answer) if is_ruled_out else None
+        if not answer or is_ruled_out:
             answer = preset
         widget = self._widget(asked, has_blank=not preset)
         if asked.name in deciding and (is_own or isinstance(asked.field, derivatives.Term)):
@@ -149,6 +152,7 @@ class TermsForm(forms.Form):
         self.fields[name] = forms.CharField(
             label=str(asked.field.label), required=False, help_text=_help(asked), widget=widget
         )
+        self.fields[name].notice = notice  # type: ignore[attr-defined]
         self._answers[name] = record[asked.name] = answer
         return self[name]
 
@@ -185,6 +189,11 @@ def _with_pasted(rows: list[dict[str, str]], table: Input, typed: Mapping[str, A
 def _preset(asked: Input) -> str:
     is_preset = asked.name in _PRESET.split() and asked.choices and not isinstance(asked.field, derivatives.Term)
     return asked.choices[0].value if is_preset else ""
+
+
+def _gave_way(asked: Input, answer: str) -> Phrase:
+    label = next((words.label(each) for each in type(asked.choices[0]) if each == answer), answer)
+    return Phrase("“%(choice)s” is not offered with these terms, so this has changed. Check it.", choice=label)
 
 
 def _help(asked: Input) -> str:

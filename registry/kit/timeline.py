@@ -16,8 +16,10 @@ from registry.journal.models import Entry, Recorded
 from registry.liens.history import steps_of
 from registry.liens.models import Lien, Order
 from registry.participants.models import Mandate, Participant, Portfolio, User
+from registry.requests.discretion import withhold
 from registry.requests.models import Action, Request
-from registry.words import Change
+from registry.words import Change, changes
+from tabular.fields import Field
 
 
 @dataclass(frozen=True)
@@ -30,10 +32,14 @@ class Moment:
     url: str = ""
     changes: Sequence[Change] = ()
     order: Order | None = None
+    is_withheld: bool = False
 
     @property
     def note(self) -> str:
-        return str(Problem.from_json(failure)) if (failure := self.entry.after.get("failure")) else self.entry.reason
+        if not (failure := self.entry.after.get("failure")):
+            return self.entry.reason
+        problem = Problem.from_json(failure)
+        return str(withhold(problem) if self.is_withheld else problem)
 
     @property
     def deadline(self) -> datetime | None:
@@ -59,9 +65,18 @@ class Timeline:
             return f"{entry.user_name} · {entry.participant_name}"
         return _("Another participant")
 
-    def of_record(self, record: Recorded, actions: type[TextChoices]) -> list[Moment]:
+    def of_record(self, record: Recorded, actions: type[TextChoices], fields: Sequence[Field] = ()) -> list[Moment]:
+        """Each moment after the first tells how `fields` changed."""
         entries = Entry.objects.filter(subject_id=record.pk).order_by("revision")
-        return [Moment(each, str(actions(each.action).label), self.who(each)) for each in entries]
+        return [
+            Moment(
+                each,
+                str(actions(each.action).label),
+                self.who(each),
+                changes=changes(fields, each.before, each.after) if each.before else (),
+            )
+            for each in entries
+        ]
 
     def of_requests(self, requests: Sequence[Request], *, named: bool = False) -> list[Moment]:
         by_id = {each.pk: each for each in requests}
@@ -71,6 +86,7 @@ class Timeline:
                 entry,
                 str(Action(entry.action).label),
                 self.who(entry),
+                is_withheld=by_id[entry.subject_id].is_withheld,
                 subject=by_id[entry.subject_id].title if named else "",
                 url=reverse("requests:detail", args=[entry.subject_id])
                 if named and entry.subject_id in readable

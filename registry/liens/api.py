@@ -12,7 +12,7 @@ from rest_framework.response import Response
 
 from pricing import Market
 from registry.assets.api import TermsSerializer
-from registry.kit.api.layouts import Amount, described
+from registry.kit.api.layouts import Amount, Figure, described
 from registry.kit.api.views import FILE, FileSerializer, Resource
 from registry.liens import history, views
 from registry.liens.filters import LienFilters, PetitionFilters
@@ -22,15 +22,16 @@ from registry.liens.services import orders, petitions
 from registry.market.queries import current_market
 from registry.participants.access import require_role
 from registry.participants.models import Role
-from registry.requests.api.bodies import ReasonSerializer
+from registry.requests.api.bodies import Narrowable, ReasonSerializer
 from registry.requests.api.records import ChangeSerializer, RequestsSerializer
 from registry.requests.models import Request
-from registry.requests.services.changes import block_holder
+from registry.requests.narrowing import BLOCK_NARROWING
+from registry.requests.services.blocks import block_holder, pending_for
 from registry.valuations.queries import cover_value
 
 
 class CoverSerializer(serializers.Serializer[Any]):
-    value = serializers.DecimalField(None, 2)
+    value = Figure(2)
     date = serializers.DateField()
     simulated = serializers.BooleanField()
 
@@ -79,7 +80,15 @@ class StepSerializer(serializers.Serializer[Any]):
     order = OrderSerializer(allow_null=True)
 
 
-class BlockSerializer(serializers.Serializer[Any]):
+class BlockedSerializer(RequestsSerializer):
+    pending = serializers.ListField(
+        child=serializers.UUIDField(), help_text="Requests that would give the holder an asset. They are not blocked."
+    )
+
+
+class BlockSerializer(Narrowable):
+    narrowing = BLOCK_NARROWING
+
     holder_document = serializers.CharField()
     data = serializers.DictField(help_text="As for an order on one asset, without `amount`.")  # type: ignore[assignment]
 
@@ -91,13 +100,15 @@ class Liens(Resource):
     serializer_class = LienSerializer
     filterset_class = LienFilters
 
-    @extend_schema(request=BlockSerializer, responses={201: RequestsSerializer})
+    @extend_schema(request=BlockSerializer, responses={201: BlockedSerializer})
     @action(["POST"], detail=False)
     def block(self, request: Call) -> Response:
         """Record one order on all the active assets of a CPF or CNPJ: the operator anywhere, an agent in its own."""
         require_role(self.user, Role.AGENT, Role.OPERATOR)
-        made = block_holder(by=self.user, channel=Request.Channel.API, **self.read(BlockSerializer))
-        return self.answer_with(RequestsSerializer, {"results": made}, 201, sent=self.body["data"])
+        asked = self.read(BlockSerializer)
+        made = block_holder(by=self.user, channel=Request.Channel.API, **asked)
+        pending = pending_for(self.user, asked["holder_document"]).values_list("pk", flat=True)
+        return self.answer_with(BlockedSerializer, {"results": made, "pending": pending}, 201, sent=asked["data"])
 
     @extend_schema(responses=StepSerializer(many=True), filters=False)
     @action(["GET"], detail=True)
@@ -151,5 +162,5 @@ class Petitions(Resource):
     @extend_schema(request=ReasonSerializer)
     @action(["POST"], detail=True)
     def decline(self, request: Call, pk: str) -> Response:
-        """Keep the lien, as the agent."""
+        """Keep the lien: as the agent, or as the operator if it holds the order."""
         return self.answer(petitions.decline(by=self.user, petition_id=self.pk, **self.read(ReasonSerializer)))

@@ -10,7 +10,7 @@ from registry import documents
 from registry.assets.models import Asset
 from registry.kit.filters import DateFilter, Filters, choice_filter, search_filter
 from registry.kit.http import user_of
-from registry.kit.occasional import Occasional
+from registry.kit.occasional import Occasional, subjects_of_step
 from registry.liens.layout import Kind
 from registry.liens.models import Lien, Petition
 from registry.participants.models import Function, Portfolio
@@ -32,7 +32,15 @@ class LienFilters(Occasional, Filters):
     ended_from = DateFilter(label=_("Ended from"), field_name="ended_at", lookup_expr="date__gte")
     ended_until = DateFilter(label=_("Ended until"), field_name="ended_at", lookup_expr="date__lte")
 
+    step = django_filters.CharFilter(label=_("Notification"), method="of_step", widget=forms.HiddenInput)
+
     occasional = ("constituted_from", "constituted_until", "ended_from", "ended_until")
+
+    def of_step(self, rows: QuerySet[Any], name: str, step: str) -> QuerySet[Any]:
+        subjects = subjects_of_step(step)
+        # A creditor also hears of what happens to the asset, and to the other liens on it.
+        of_others = Lien.objects.filter(pk__in=subjects).exclude(pk__in=rows.values("pk")).values("asset")
+        return rows.filter(Q(pk__in=subjects) | Q(asset__in=subjects) | Q(asset__in=of_others))
 
     def in_portfolio(self, rows: QuerySet[Any], name: str, portfolio_id: UUID) -> QuerySet[Any]:
         # A creditor must not learn which of another's portfolios holds the asset.

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Self
 from uuid import UUID
@@ -14,8 +15,9 @@ from registry import documents
 from registry.assets.models import Asset, AssetQuerySet
 from registry.attachments.models import Attachment
 from registry.journal.models import Recorded
+from registry.liens.cases import case_key
 from registry.liens.layout import FIELDS, ORDERS, RANK, Kind
-from registry.participants.models import Function, Participant, Portfolio, Scoped, User
+from registry.participants.models import Function, Participant, Portfolio, Role, Scoped, User
 from tabular.cells import fold
 
 _NOTHING = Value(Decimal(0))
@@ -158,6 +160,13 @@ class Lien(Recorded):
             "search_text": " ".join(fold(columns[name]) for name in words),
         }
 
+    @staticmethod
+    def claim_of(terms: Mapping[str, Any]) -> str:
+        """Return what two liens have in common when they are for the same case, or the same creditor and contract."""
+        if terms["kind"] in ORDERS:
+            return case_key(terms.get("case_number") or "")
+        return f"{documents.root(terms.get('creditor_document') or '')} {fold(terms.get('contract') or '')}"
+
     @property
     def terms(self) -> dict[str, Any]:
         """Without the rank, and with None for what is empty."""
@@ -201,12 +210,16 @@ class PetitionQuerySet(Scoped["Petition"]):
     def open(self) -> Self:
         return self.filter(status=Petition.Status.OPEN)
 
+    def awaiting(self, user: User) -> Self:
+        """Return the open ones that are for this user's institution to decide."""
+        return self.visible_to(user).open().filter(lien__held_by_operator=user.works_for_operator)
+
 
 class Petition(Recorded):
-    """A third party's request for a release, which the operator can only pass on to the agent (manual, §4.2.2)."""
+    """A third party's request for a release. The agent decides it (manual, §4.2.2), unless the operator holds it."""
 
     class Status(models.TextChoices):
-        OPEN = "open", _("With the agent")
+        OPEN = "open", _("Awaiting a decision")
         #: The lien has ended, by release or by enforcement.
         MET = "met", _("Lien ended")
         DECLINED = "declined", _("Lien kept")
@@ -232,3 +245,7 @@ class Petition(Recorded):
     @property
     def portfolio_id(self) -> UUID:
         return self.lien.portfolio_id
+
+    @property
+    def deciding_role(self) -> Role:
+        return Role.OPERATOR if self.lien.held_by_operator else Role.AGENT

@@ -38,14 +38,21 @@ def require_free(asset: Asset, amount: Decimal) -> None:
             whole=Money(asset.issue_value),
             amount=Money(amount),
         )
+        message = _naming_orders(message, asset)
         raise Conflict("not_enough_free", message, {"amount": message})
 
 
 def require_unencumbered(asset: Asset) -> None:
     if asset.liens.active().exists():
-        raise Conflict(
-            "asset_encumbered", Phrase("A lien stands on this asset. It must first be released or enforced.")
-        )
+        message = Phrase("A lien stands on this asset. It must first be released or enforced.")
+        raise Conflict("asset_encumbered", _naming_orders(message, asset))
+
+
+def _naming_orders(message: Phrase, asset: Asset) -> Phrase:
+    cases = ", ".join(dict.fromkeys(lien.case_number for lien in in_force(asset) if lien.is_order))
+    return (
+        Phrase("%(cause)s It is blocked by an order in case %(case)s.", cause=message, case=cases) if cases else message
+    )
 
 
 def require_in_force(lien: Lien) -> None:

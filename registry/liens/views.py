@@ -24,6 +24,7 @@ from registry.liens.layout import FIELDS
 from registry.liens.models import Lien, LienQuerySet, Petition
 from registry.liens.services import orders, petitions
 from registry.market.queries import current_market
+from registry.participants.access import require_role
 from registry.participants.forms import ReasonForm
 from registry.participants.models import Role
 from registry.requests.models import Request
@@ -82,7 +83,9 @@ def lien_detail(request: HttpRequest, pk: UUID) -> HttpResponse:
         "sees_asset": sees_asset,
         "may_change": acts and lien.is_active and rules.may_change(user, lien),
         "shows_asset": sees_asset or lien.is_active,
-        "may_certify": user.can_request and (sees_asset or lien.is_active),
+        "may_certify": user.can_request
+        and (sees_asset or lien.is_active)
+        and lien.asset.status != Asset.Status.CANCELLED,
         "orders": (cited := history.orders_of(lien)),
         "attachable": [each for each in cited if orders.may_attach(user, each)],
         "petitions": Petition.objects.visible_to(user).filter(lien=lien).order_by("logged_at"),
@@ -134,24 +137,28 @@ class LogPetition(OnLien):
     roles = (Role.OPERATOR,)
     extra_context = {
         "heading": _("Log a request for release"),
-        "effect": _("It goes to the agent, who decides. The operator releases a lien only on an order."),
+        "effect": _("The agent decides it, unless the operator holds the order. Only another order lifts an order."),
     }
 
     def get_form_kwargs(self) -> dict[str, Any]:
         return super().get_form_kwargs() | {"layout": petitions.FIELDS}
 
     def perform(self, data: dict[str, Any]) -> str:
-        petitions.log(by=self.user, lien_id=self.kwargs["pk"], details=data)
+        petition = petitions.log(by=self.user, lien_id=self.kwargs["pk"], details=data)
+        if petition.deciding_role == Role.OPERATOR:
+            return self.done(_("The operator holds this order, so the request is for its staff to decide."))
         return self.done(_("The request is with the agent."))
 
 
 class DeclinePetition(OnLien):
     form_class = ReasonForm
-    roles = (Role.AGENT,)
+    roles = (Role.AGENT, Role.OPERATOR)
     extra_context = {"heading": _("Keep the lien"), "effect": _("The operator is told why, and answers whoever asked.")}
 
     def lien(self) -> Lien:
-        return Petition.objects.get_for(self.user, self.kwargs["pk"]).lien
+        petition = Petition.objects.get_for(self.user, self.kwargs["pk"])
+        require_role(self.user, petition.deciding_role)
+        return petition.lien
 
     def perform(self, data: dict[str, Any]) -> str:
         petitions.decline(by=self.user, petition_id=self.kwargs["pk"], reason=data["reason"])

@@ -13,6 +13,7 @@ from rest_framework.views import APIView
 
 from pricing.series import Frequency, Unit, period_end
 from registry.errors import NotFound
+from registry.kit.api.layouts import Figure
 from registry.kit.api.views import Resource
 from registry.kit.http import user_of
 from registry.market import queries, services, syncing
@@ -24,7 +25,7 @@ DAYS_A_PAGE = 1000
 
 
 def _figure(**options: Any) -> serializers.DecimalField:
-    return serializers.DecimalField(None, None, **options)
+    return Figure(None, **options)
 
 
 def _page_of(name: str, serializer: type[serializers.Serializer[Any]]) -> Any:

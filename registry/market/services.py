@@ -25,6 +25,8 @@ from tabular.cells import fold
 from tabular.errors import UnreadableFile
 
 MAX_FILE_MEGABYTES = 20
+#: In the journal's entry of an acceptance. The series' history has them all.
+_REVISIONS_NOTED = 20
 _SPELLINGS = {fold(name): name for name in CATALOGUE} | {"cdi": "DI", "ptax": "USD"}
 
 
@@ -101,9 +103,11 @@ def accept(*, by: User, delivery_id: UUID, seen: int | None = None) -> Delivery:
     delivery = _held(by, delivery_id)
     if seen is not None and seen != market_with_numbers()[1].get(delivery.series, 0):
         raise Conflict("series_changed", Phrase("The series has changed meanwhile. Look at what this would do now."))
-    load = _load(by, admit(delivery.figures), delivery.source)
+    found = admit(delivery.figures)
+    load = _load(by, found, delivery.source)
+    revised = "; ".join(f"{each.day}: {each.old} → {each.new}" for each in found.revisions[:_REVISIONS_NOTED])
     status = Delivery.Status.LOADED if load else Delivery.Status.UNCHANGED
-    return journal.change(delivery, Event("rates.accepted", by), status=status, load=load)
+    return journal.change(delivery, Event("rates.accepted", by, revised), status=status, load=load)
 
 
 @transaction.atomic

@@ -84,10 +84,16 @@ def fetch_all(names: Iterable[str] = feeds.FEEDS, since: date | None = None) -> 
         raise demo_refusal()
     for name in names:
         try:
-            first = since or feeds.overlap(current_market()[name])
+            known = current_market()[name]
+            first = since or feeds.overlap(known)
             reading = feeds.fetch(name, first, timezone.localdate())
             if reading.series.rates:
                 yield _take(reading)
+            elif known.last and known.last >= first and not known.simulated:
+                fault = Phrase(
+                    "The publisher sent no figures from %(date)s on, though some are loaded here.", date=first
+                )
+                yield Outcome(name, Result.FAILED, fault)
             else:
                 yield Outcome(
                     name, Result.UNCHANGED, Phrase("The publisher has no figures from %(date)s on.", date=first)

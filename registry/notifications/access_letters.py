@@ -46,7 +46,7 @@ def send_link(*, by: User, user_id: UUID) -> User:
 @transaction.atomic
 def request_reset(*, who: str) -> None:
     """By username or address. Anybody may ask, so it tells nothing, and leaves earlier links alone."""
-    for user in User.objects.filter(Q(username=who) | Q(email__iexact=who)).exclude(email=""):
+    for user in User.objects.filter(Q(username__iexact=who) | Q(email__iexact=who)).exclude(email=""):
         # One who signs in only through the provider must lose access when the provider says so.
         if user.has_access and (user.has_usable_password() or not user.sso_identity):
             _post_reset(user)
@@ -81,7 +81,7 @@ def _post_invitation(by: User, user: User) -> None:
     text = Phrase(
         "%(inviter)s, of %(institution)s, invites you to use the registry.",
         inviter=by.name,
-        institution=user.participant.name,
+        institution=by.participant.name,
     )
     _post_link(user, subject, text, INVITATION_LIFE)
 

@@ -2,8 +2,9 @@
 
 import logging
 from datetime import timedelta
-from smtplib import SMTPRecipientsRefused
+from smtplib import SMTPDataError, SMTPRecipientsRefused
 from urllib.parse import urlsplit
+from uuid import UUID
 
 from django.conf import settings
 from django.core.mail import EmailMessage
@@ -13,8 +14,9 @@ from django.utils import timezone
 
 from registry import inputs
 from registry.attachments.models import Attachment
-from registry.notifications.models import Letter
-from registry.participants.models import PasswordLink
+from registry.notifications.models import Letter, LetterQuerySet
+from registry.participants.access import require_role
+from registry.participants.models import PasswordLink, Role, User
 
 RETRY_AFTER = timedelta(minutes=5)
 #: Stands for the address in the stored letter, which the operator's staff and a backup's holder can read.
@@ -23,8 +25,17 @@ PASSWORD_LINK = "[link]"
 logger = logging.getLogger(__name__)
 
 
-def post(*, to: str, subject: str, body: str, attachment: Attachment | None = None) -> Letter:
-    return Letter.objects.create(to=to, subject=" ".join(subject.split()), body=body, attachment=attachment)
+def post(
+    *, to: str, subject: str, body: str, attachment: Attachment | None = None, about_id: UUID | None = None
+) -> Letter:
+    subject = " ".join(subject.split())
+    return Letter.objects.create(to=to, subject=subject, body=body, attachment=attachment, about_id=about_id)
+
+
+def try_again(*, by: User, letters: LetterQuerySet) -> int:
+    """Queue undelivered letters again, once the operator has removed the cause. Returns how many."""
+    require_role(by, Role.OPERATOR)
+    return letters.undelivered().update(due_at=timezone.now())
 
 
 def send_due() -> None:
@@ -39,22 +50,39 @@ def _send_next() -> bool:
     letter = Letter.objects.filter(due_at__lte=now).order_by("due_at").select_for_update(skip_locked=True).first()
     if letter is None:
         return False
+    letter.attempts, letter.tried_at, goes_on = letter.attempts + 1, now, True
     try:
         _message(letter).send()
     except (OSError, ValueError) as error:
         logger.warning("Could not send letter %s: %s", letter.pk, type(error).__name__)
-        letter.due_at, letter.error = None if _is_final(error) else now + RETRY_AFTER, str(error)
+        reply = _reply_to_letter(error)
+        goes_on = reply is not None
+        letter.due_at = None if reply and _is_final(*reply) else now + RETRY_AFTER
+        letter.error = f"{reply[0]} {reply[1]}" if reply else str(error) or type(error).__name__
     else:
         letter.due_at, letter.sent_at, letter.error = None, now, ""
     letter.save()
-    return letter.due_at is None
+    return goes_on
 
 
-def _is_final(error: Exception) -> bool:
-    if isinstance(error, SMTPRecipientsRefused):
-        return all(code >= 500 for code, _ in error.recipients.values())
-    # An address that cannot be written in a header.
-    return not isinstance(error, OSError)
+def _reply_to_letter(error: Exception) -> tuple[int, str] | None:
+    """Return the code and text that refused this one letter; or None if the fault would stop any letter."""
+    match error:
+        case SMTPRecipientsRefused():
+            code, text = next(iter(error.recipients.values()))
+        case SMTPDataError():
+            code, text = error.smtp_code, error.smtp_error  # type: ignore[assignment]
+        case OSError():
+            return None
+        case _:
+            # The address cannot be written in a header, which no server would take either.
+            return 553, str(error)
+    return code, text.decode(errors="replace").replace("\0", "") if isinstance(text, bytes) else text
+
+
+def _is_final(code: int, text: str) -> bool:
+    """A 5.7 refusal (RFC 3463) is about our permission to send, such as to relay. The operator can fix that."""
+    return code >= 500 and code != 530 and not text.startswith("5.7.") and "relay" not in text.lower()
 
 
 def _text(letter: Letter) -> str:

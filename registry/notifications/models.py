@@ -1,5 +1,7 @@
 """None of this is the record: it is made from the journal, and so is not journaled itself."""
 
+from datetime import timedelta
+from typing import Self
 from uuid import uuid4
 
 from django.db import models
@@ -57,6 +59,18 @@ class Notification(models.Model):
         return str(first if self.count == 1 else Phrase("%(first)s And %(n)s more.", first=first, n=self.count - 1))
 
 
+class LetterQuerySet(models.QuerySet["Letter"]):
+    def undelivered(self) -> Self:
+        return self.filter(sent_at=None).exclude(error="")
+
+    def stuck(self) -> Self:
+        """Return those that failed, and will be tried again."""
+        return self.undelivered().exclude(due_at=None)
+
+    def refused_lately(self) -> Self:
+        return self.undelivered().filter(due_at=None, tried_at__gte=timezone.now() - timedelta(days=7))
+
+
 class Letter(models.Model):
     """An email, kept until the mail server has taken it."""
 
@@ -65,10 +79,17 @@ class Letter(models.Model):
     subject = models.TextField(_("subject"))
     body = models.TextField(_("text"))
     attachment = models.ForeignKey(Attachment, models.PROTECT, related_name="+", null=True)
+    written_at = models.DateTimeField(_("written at"), default=timezone.now)
     #: When to try next. None once it is sent, or refused for good.
     due_at = models.DateTimeField(_("next attempt"), null=True, default=timezone.now, db_index=True)
     sent_at = models.DateTimeField(_("sent at"), null=True)
     error = models.TextField(_("error"), blank=True)
+    attempts = models.PositiveIntegerField(_("attempts"), default=0, db_default=0)
+    tried_at = models.DateTimeField(_("last attempt"), null=True)
+    #: The record on whose page a failure must show, such as an application for a certificate.
+    about_id = models.UUIDField(null=True, editable=False, db_index=True)
+
+    objects = LetterQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("email")

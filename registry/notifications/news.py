@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.db.models import F, QuerySet
@@ -12,11 +12,13 @@ from phrases import Phrase
 from registry import documents
 from registry.assets.models import Action as AssetAction
 from registry.assets.models import Asset
+from registry.hours.models import Circular
 from registry.journal.models import Entry
 from registry.liens.models import Action as LienAction
 from registry.liens.models import Lien, Order, Petition
 from registry.liens.services import petitions
-from registry.participants.models import Participant, Portfolio, Proposal
+from registry.market.models import Delivery
+from registry.participants.models import Function, Mandate, Participant, Portfolio, Proposal
 from registry.participants.services import directory, sanctions
 from registry.requests.models import Action, Request
 from registry.words import for_later
@@ -63,13 +65,14 @@ def _of_requests(entries: QuerySet[Entry]) -> Iterator[News]:
     awaited = Request.objects.filter(pk__any=[each[1] for each in steps]).exclude(
         decided_at=F("created_at"), decided_by=F("requested_by")
     )
-    parties = {pk: own for pk, *own in awaited.values_list("pk", "portfolio__agent", "requester", "origin")}
+    parties = {pk: own for pk, *own in awaited.values_list("pk", "portfolio__agent", "requester", "origin", "batch")}
     alike = defaultdict(list)
     for pk, subject, action, at, actor in steps:
         if subject in parties:
-            agent, requester, origin = parties[subject]
-            alike[action, at, actor, agent, requester, bool(origin)].append(pk)
-    for (action, _, actor, agent, requester, is_acceptance), ids in alike.items():
+            agent, requester, origin, batch = parties[subject]
+            alike[action, at, actor, agent, requester, bool(origin), batch].append(pk)
+
+    for (action, _, actor, agent, requester, is_acceptance, batch), ids in alike.items():
         entry = Entry.objects.get(pk=ids[0])
         request = Request.objects.get(pk=entry.subject_id)
         hearers, awaits = {agent}, action in (Action.MADE, Action.REMINDED)
@@ -79,13 +82,33 @@ def _of_requests(entries: QuerySet[Entry]) -> Iterator[News]:
         # An agent's own request, if it was not immediate, is news to the colleagues of whoever acted.
         if action != Action.FAILED and requester != agent:
             hearers.discard(actor)
-        about = Phrase("%(asset)s (%(what)s)", asset=request.identifier, what=request.title_for_later)
-        phrase = Phrase(_OF_REQUESTS[action].template, asset=about, deadline=request.deadline or "")
-        path, every = (
-            reverse("requests:detail", args=[request.pk]),
-            reverse("requests:inbox" if awaits else "requests:list"),
-        )
-        yield from (News(each, entry, "request", phrase, path, every, len(ids)) for each in hearers)
+        path = reverse("requests:detail", args=[request.pk])
+        every = _step_path("requests:inbox" if awaits else "requests:list", entry, **({"file": batch} if batch else {}))
+        for hearer in filter(None, hearers):
+            mandate = Mandate.objects.in_force().filter(portfolio=request.portfolio_id, provider=hearer).first()
+            may_consult = hearer == agent or (mandate and Function.CONSULT in mandate.functions)
+            request.is_withheld = not (may_consult or request.is_registration)
+            # A provider whose mandate has ended can no longer open its requests.
+            paths = (path, every) if hearer == agent or mandate else ("", "")
+            yield News(hearer, entry, f"request {batch or ''}", _of_request(request, action), *paths, len(ids))
+
+
+def _of_request(request: Request, action: str) -> Phrase:
+    about = Phrase("%(asset)s (%(what)s)", asset=request.identifier, what=request.title_for_later)
+    phrase = Phrase(_OF_REQUESTS[action].template, asset=about, deadline=request.deadline or "")
+    if action == Action.REFUSED:
+        phrase = Phrase("%(news)s Reason: “%(reason)s”", news=phrase, reason=request.reason)
+    elif action == Action.FAILED and (problem := request.problem):
+        cause = next(iter(problem.errors.values()), problem.message)
+        phrase = Phrase("%(news)s Reason: “%(reason)s”", news=phrase, reason=cause)
+    if request.channel == Request.Channel.FILE:
+        return Phrase("File %(file)s: %(news)s", file=request.batch_name, news=phrase)
+    return phrase
+
+
+def _step_path(route: str, entry: Entry, **filters: UUID) -> str:
+    """Return the address of a list, narrowed to the records that changed in the same step as this entry's."""
+    return reverse(route, query={"step": f"{entry.action}@{entry.effective_at.isoformat()}", **filters})
 
 
 def _of_orders(entries: list[Entry]) -> Iterator[News]:
@@ -101,7 +124,7 @@ def _of_orders(entries: list[Entry]) -> Iterator[News]:
                 asset=Asset.objects.get(liens=entry.subject_id).name,
                 event=_event(entry),
             )
-            yield News(agent_id, entry, "order", phrase, *_lien_paths(entry.subject_id))
+            yield News(agent_id, entry, "order", phrase, *_lien_paths(entry.subject_id, entry))
 
 
 def _to_creditors(entries: list[Entry]) -> Iterator[News]:
@@ -132,7 +155,7 @@ def _to_creditors(entries: list[Entry]) -> Iterator[News]:
                     "%(asset)s, on which you have a lien: %(event)s.", asset=lien.asset.name, event=_event(entry)
                 )
             # A creditor that was replaced no longer sees the lien.
-            paths = _lien_paths(lien_id) if lien.creditor_root == root else ("", "")
+            paths = _lien_paths(lien_id, entry) if lien.creditor_root == root else ("", "")
             yield from (News(each, entry, "own" if is_own else "asset", phrase, *paths) for each in participants[root])
 
 
@@ -156,21 +179,64 @@ def _of_petitions(entries: list[Entry]) -> Iterator[News]:
     for entry in entries:
         lien = Petition.objects.get(pk=entry.subject_id).lien
         if entry.action == petitions.LOGGED:
-            hearer = lien.asset.portfolio.agent
+            hearer = Participant.operator() if lien.held_by_operator else lien.asset.portfolio.agent
             phrase = Phrase("A third party asks for the release of a lien on %(asset)s.", asset=lien.asset.name)
+        elif entry.participant_id == (hearer := Participant.operator()).pk:
+            continue
         else:
-            hearer = Participant.operator()
             phrase = Phrase("The agent declined to release a lien on %(asset)s.", asset=lien.asset.name)
-        yield News(hearer.pk, entry, str(entry.subject_id), phrase, *_lien_paths(lien.pk))
+        yield News(hearer.pk, entry, str(entry.subject_id), phrase, *_lien_paths(lien.pk, entry))
+
+
+def _of_mandates(entries: list[Entry]) -> Iterator[News]:
+    for entry in entries:
+        mandate = Mandate.objects.select_related("portfolio__agent").get(pk=entry.subject_id)
+        phrase = Phrase("Your mandate in %(portfolio)s was revoked.", portfolio=str(mandate.portfolio))
+        yield News(mandate.provider_id, entry, str(mandate.pk), phrase, "", "")
+
+
+def _of_held_rates(entries: list[Entry]) -> Iterator[News]:
+    for entry in entries:
+        if entry.after["status"] == Delivery.Status.HELD:
+            phrase = Phrase("%(series)s rates are held for your decision.", series=entry.after["series"])
+            path = reverse("market:delivery", args=[entry.subject_id])
+            yield News(Participant.operator().pk, entry, str(entry.subject_id), phrase, path, path)
+
+
+def _of_circulars(entries: list[Entry]) -> Iterator[News]:
+    hearers = Participant.objects.exclude(kind=Participant.Kind.OPERATOR).values_list("pk", flat=True)
+    path = reverse("hours:timetable")
+    for entry in entries:
+        circular = Circular.objects.get(pk=entry.subject_id)
+        about: dict[str, Any] = {"number": circular.number, "subject": circular.subject}
+        if entry.action == "circular.revoked":
+            phrase = Phrase("Circular %(number)s (%(subject)s) was revoked.", **about)
+        elif circular.kind == Circular.Kind.CLOSURE:
+            phrase = Phrase(
+                "Circular %(number)s (%(subject)s) closes the registry from %(first)s to %(last)s.",
+                first=circular.first_day,
+                last=circular.last_day or circular.first_day,
+                **about,
+            )
+        else:
+            phrase = Phrase(
+                "Circular %(number)s (%(subject)s) changes the opening hours from %(first)s.",
+                first=circular.first_day,
+                **about,
+            )
+        yield from (News(hearer, entry, str(circular.pk), phrase, path, path) for hearer in hearers)
 
 
 def _of_sanctions(entries: list[Entry]) -> Iterator[News]:
     home = reverse("home")
     for entry in entries:
         if entry.action == sanctions.PROPOSED:
+            proposal = Proposal.objects.get(pk=entry.subject_id)
+            grounds = Phrase.from_json(proposal.grounds)
+            phrase = Phrase("A sanction against your institution has been proposed. %(grounds)s", grounds=grounds)
+            yield News(proposal.participant_id, entry, str(entry.subject_id), phrase, home, home)
             hearer = Participant.operator().pk
-            name = Proposal.objects.get(pk=entry.subject_id).participant.name
-            phrase = Phrase("A sanction against %(name)s awaits your decision.", name=name)
+            phrase = Phrase("A sanction against %(name)s awaits your decision.", name=proposal.participant.name)
         elif entry.action == directory.SUSPEND.action:
             hearer, phrase = entry.subject_id, Phrase("Your institution is suspended: %(reason)s", reason=entry.reason)
         else:
@@ -182,14 +248,17 @@ def _event(entry: Entry) -> Phrase:
     return for_later(lambda: (LienAction if entry.action in LienAction else AssetAction)(entry.action).label)
 
 
-def _lien_paths(lien_id: UUID) -> tuple[str, str]:
-    return reverse("liens:detail", args=[lien_id]), reverse("liens:list")
+def _lien_paths(lien_id: UUID, entry: Entry) -> tuple[str, str]:
+    return reverse("liens:detail", args=[lien_id]), _step_path("liens:list", entry)
 
 
 #: The actions that each reads. An app above the registry adds its own when it starts.
 LISTENERS: dict[Callable[[list[Entry]], Iterator[News]], Collection[str]] = {
     _of_orders: LienAction.values,
     _to_creditors: {*LienAction, *AssetAction} - {AssetAction.REGISTERED},
+    _of_held_rates: ("rates.received",),
+    _of_mandates: ("mandate.revoked",),
+    _of_circulars: ("circular.issued", "circular.revoked"),
     _of_petitions: (petitions.LOGGED, petitions.DECLINED),
     _of_sanctions: (sanctions.PROPOSED, directory.SUSPEND.action, directory.REINSTATE.action),
 }

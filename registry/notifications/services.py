@@ -7,6 +7,7 @@ from uuid import UUID
 from django.conf import settings
 from django.db import transaction
 from django.utils import timezone, translation
+from django.utils.text import Truncator
 
 from phrases import Phrase
 from registry import locks
@@ -16,6 +17,8 @@ from registry.notifications.news import News, news_of
 from registry.participants.models import Role, User
 
 _CHUNK = 10_000
+#: A refusal's reason can be a paragraph. The body has all of it.
+_SUBJECT_LENGTH = 200
 _HEARERS = (Role.AGENT, Role.PROVIDER, Role.OPERATOR)
 
 
@@ -67,7 +70,7 @@ def _write_letters() -> None:
                 when = Phrase("%(when)s, São Paulo time.", when=notification.happened_at)
                 texts.append((str(notification), f"{notification}\n{when}"))
         body = "\n\n".join([*(text for _, text in texts), f"{settings.SITE_URL}{notification.path}"])
-        mail.post(to=notification.user.email, subject=texts[0][0], body=body)
+        mail.post(to=notification.user.email, subject=Truncator(texts[0][0]).chars(_SUBJECT_LENGTH), body=body)
     unmailed.update(is_mailed=True)
 
 

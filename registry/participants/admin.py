@@ -13,16 +13,17 @@ from django.utils.translation import gettext_lazy as _
 
 from phrases import Problem
 from registry.documents import punctuated
-from registry.kit.admin import RecordAdmin, ServiceAdmin, site
+from registry.kit.admin import RecordAdmin, ServiceAdmin, ServiceAdminForm, site
 from registry.kit.forms import add_problem
 from registry.kit.http import user_of
 from registry.notifications import access_letters
 from registry.participants.forms import ReasonForm, functions_field, methodology_field
 from registry.participants.models import IssuerGrant, Mandate, Participant, Portfolio, RestrictedHolder, Token, User
 from registry.participants.services import credentials, directory, portfolios
+from tabular.cells import fold
 
 
-class DocumentForm(forms.ModelForm[Any]):
+class DocumentForm(ServiceAdminForm):
     def clean_document(self) -> str:
         return "".join(filter(str.isalnum, self.cleaned_data["document"])).upper()
 
@@ -30,6 +31,14 @@ class DocumentForm(forms.ModelForm[Any]):
 class DirectoryAdmin(ServiceAdmin):
     form = DocumentForm
     search_fields = ["name", "document"]
+
+    def get_search_results(self, request: HttpRequest, queryset: QuerySet[Any], search_term: str) -> Any:
+        """Ignore case, accents and punctuation, as the other lists do. These tables are short enough to read whole."""
+        words = [fold(word) for word in search_term.split()]
+        if not words:
+            return queryset, False
+        texts = {pk: " ".join(map(fold, row)) for pk, *row in queryset.values_list("pk", *self.search_fields)}
+        return queryset.filter(pk__in=[pk for pk, text in texts.items() if all(word in text for word in words)]), False
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         # Room for the punctuation, which is not stored.
@@ -95,8 +104,15 @@ class ParticipantAdmin(DirectoryAdmin):
         ),
     ]
 
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+        # The registry's own record is made without a CNPJ, and is given one here.
+        lacks_document = obj and not Participant.objects.get(pk=obj.pk).document
+        return tuple(
+            name for name in super().get_readonly_fields(request, obj) if name != "document" or not lacks_document
+        )
 
-class UserForm(forms.ModelForm[User]):
+
+class UserForm(ServiceAdminForm):
     new_password = forms.CharField(
         label=_("New password"),
         required=False,
@@ -178,7 +194,7 @@ def revoking_action(revoke: Any) -> Any:
     return revoke_selected
 
 
-class MandateForm(forms.ModelForm[Mandate]):
+class MandateForm(ServiceAdminForm):
     functions = functions_field()
 
 

@@ -73,5 +73,5 @@ class Mandates(Resource):
     @extend_schema(request=None)
     @action(["POST"], detail=True)
     def revoke(self, request: Request, pk: str) -> Response:
-        """End it at once. The provider's pending requests in the portfolio will fail."""
+        """End it at once. The provider's pending requests in the portfolio fail."""
         return self.answer(portfolios.revoke_mandate(by=self.user, mandate_id=self.pk))

@@ -1,5 +1,6 @@
+from functools import cached_property
 from typing import Any
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from django.contrib import messages
 from django.contrib.auth.views import PasswordChangeView
@@ -12,12 +13,15 @@ from django.views.decorators.http import require_POST
 
 from phrases import Problem
 from pricing import Methodology
+from registry import documents
 from registry.assets.models import Asset
-from registry.kit.forms import ServiceForm, add_problem
+from registry.kit.forms import ServiceForm, add_problem, submission_key
 from registry.kit.http import user_of
+from registry.kit.once import once
 from registry.participants.forms import MandateForm, PasswordChangeForm, PortfolioForm, TokenForm
 from registry.participants.models import Function, Mandate, Portfolio, Role
 from registry.participants.services import credentials, portfolios, second_factor
+from tabular.cells import fold
 
 
 def portfolio_list(request: HttpRequest) -> HttpResponse:
@@ -55,15 +59,38 @@ class OpenPortfolio(ServiceForm[PortfolioForm]):
 
 
 class GrantMandate(ServiceForm[MandateForm]):
+    """With `?provider=`, a CNPJ, it changes the mandate that the provider has."""
+
     template_name = "portfolios/grant.html"
     form_class = MandateForm
-    initial = {"functions": [Function.CONSULT, Function.REGISTER]}
     roles = (Role.AGENT,)
 
+    def mandate_of(self, document: str) -> Mandate | None:
+        in_force = Mandate.objects.visible_to(self.user).in_force().filter(portfolio=self.kwargs["pk"])
+        root = documents.root(fold(document).upper())
+        return next((each for each in in_force if documents.root(each.provider.document) == root), None)
+
+    @cached_property
+    def edited(self) -> Mandate | None:
+        return self.mandate_of(self.request.GET.get("provider", ""))
+
+    def get_initial(self) -> dict[str, Any]:
+        if provider := self.request.GET.get("provider"):
+            functions = self.edited.functions if self.edited else []
+            return {"provider_document": documents.punctuated(provider), "functions": functions}
+        return {"functions": [Function.CONSULT, Function.REGISTER]}
+
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        return super().get_context_data(portfolio=Portfolio.objects.get_for(self.user, self.kwargs["pk"]), **context)
+        portfolio = Portfolio.objects.get_for(self.user, self.kwargs["pk"])
+        return super().get_context_data(portfolio=portfolio, edited=self.edited, **context)
 
     def perform(self, data: dict[str, Any]) -> str:
+        present = self.mandate_of(data["provider_document"])
+        if present and present != self.edited and set(present.functions) - set(data["functions"]):
+            # The user meant to add functions, and has not seen the ones that the provider would lose.
+            notice = _("%(provider)s already has a mandate here, so nothing was done. You can change it below.")
+            messages.warning(self.request, notice % {"provider": present.provider})
+            return f"{self.request.path}?provider={present.provider.document}"
         mandate = portfolios.grant_mandate(by=self.user, portfolio_id=self.kwargs["pk"], **data)
         messages.success(self.request, _("%(provider)s now has this mandate.") % {"provider": mandate.provider})
         return reverse("portfolios:detail", args=[mandate.portfolio_id])
@@ -77,16 +104,27 @@ def revoke_mandate(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 def account(request: HttpRequest) -> HttpResponse:
-    user, secret = user_of(request), None
+    user, secrets = user_of(request), list[str]()
     form = TokenForm(request.POST or None)
-    # Not a redirect: the secret is shown in this one answer, and stored nowhere, not even in the session.
+    # Not a redirect: the secret is shown in this one answer, and stored nowhere, not even in the receipt.
     if form.is_valid():
+        key = submission_key(request)
         try:
-            secret, form = credentials.issue_token(by=user, **form.cleaned_data), TokenForm()
+            once(user, key, key, lambda: secrets.append(credentials.issue_token(by=user, **form.cleaned_data)))
         except Problem as problem:
             add_problem(form, problem)
-    tokens = user.tokens.order_by("-revoked_at", "-created_at")
-    context = {"form": form, "secret": secret, "tokens": tokens, "codes_left": second_factor.recovery_codes_left(user)}
+        else:
+            form = TokenForm()
+            if not secrets:
+                lost = _("This token had already been created. If you did not copy it, revoke it and create another.")
+                messages.warning(request, lost)
+    context = {
+        "form": form,
+        "once": uuid4(),
+        "secret": secrets[0] if secrets else None,
+        "tokens": user.tokens.order_by("-revoked_at", "-created_at"),
+        "codes_left": second_factor.recovery_codes_left(user),
+    }
     return render(request, "account/detail.html", context)
 
 

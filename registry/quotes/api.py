@@ -13,9 +13,11 @@ from registry.quotes import services
 from registry.quotes.filters import FixingFilters, QuoteFilters
 from registry.quotes.models import CorporateEvent, Fixing, Given, Quote
 from registry.quotes.views import with_versions
+from registry.requests.api.records import RequestSerializer
 from tabular.cells import STRICT
 
-_COMMON = ["id", "underlying", "date", "source", "withdrawn", "simulated", "history"]
+_COMMON = ["id", "underlying", "date", "source", "withdrawn", "simulated", "history", "warnings"]
+_ASKED = "The request that was made, if the agent or a second user must first authorize the change."
 _FIGURES = ("value", "amount", "tax", "old_shares", "new_shares")
 
 
@@ -33,6 +35,10 @@ class QuoteVersionSerializer(serializers.Serializer[Any]):
 
 class GivenSerializer(serializers.ModelSerializer[Any]):
     history = QuoteVersionSerializer(source="versions", many=True, help_text="Each version, newest first.")
+    warnings = serializers.SerializerMethodField(help_text="In the answer to a `POST`: what looks like a mistake.")
+
+    def get_warnings(self, record: Given) -> list[str]:
+        return [str(each) for each in getattr(record, "doubts", ())]
 
 
 class QuoteSerializer(GivenSerializer):
@@ -71,7 +77,11 @@ class QuoteFileSerializer(GivingSerializer, FileSerializer):
 class QuoteOutcomeSerializer(serializers.Serializer[Any]):
     added = serializers.IntegerField()
     corrected = serializers.IntegerField()
-    warnings = serializers.ListField(child=serializers.CharField())
+    warnings = serializers.SerializerMethodField()
+    request = serializers.UUIDField(source="request.pk", allow_null=True, default=None, help_text=_ASKED)
+
+    def get_warnings(self, outcome: services.Outcome) -> list[str]:
+        return [str(each) for each in (*outcome.warnings, *outcome.doubts)]
 
 
 class QuoteWithdrawalSerializer(serializers.Serializer[Any]):
@@ -86,7 +96,14 @@ def _takes(model: type[Given]) -> Any:
     }
     if "kind" in fields:
         fields["kind"] = serializers.CharField(help_text=", ".join(code for code, _ in terms[2].choices))
-    return extend_schema_view(create=extend_schema(request=inline_serializer(f"New{model.__name__}", fields | options)))
+    body = inline_serializer(f"New{model.__name__}", fields | options)
+    if model is not Fixing:
+        return extend_schema_view(create=extend_schema(request=body))
+    answers = {200: FixingSerializer, 202: RequestSerializer}
+    return extend_schema_view(
+        create=extend_schema(request=body, responses=answers | {201: FixingSerializer}),
+        withdraw=extend_schema(responses=answers),
+    )
 
 
 class Figures(Resource):
@@ -102,6 +119,9 @@ class Figures(Resource):
         """201 if it is new; 200 if it was already there, or is corrected; 409 if it differs and is not accepted."""
         options = self.read(GivingSerializer)
         outcome = services.give_one(by=self.user, model=self.model, details=self.body, notation=STRICT, **options)
+        if outcome.request:
+            return self.answer_with(RequestSerializer, outcome.request, 202)
+        outcome.records[0].doubts = outcome.doubts  # type: ignore[attr-defined]
         return self.answer(outcome.records[0], 201 if outcome.added else 200)
 
     @extend_schema(request=QuoteFileSerializer, responses=QuoteOutcomeSerializer)
@@ -116,7 +136,8 @@ class Figures(Resource):
     def withdraw(self, request: Request, pk: str) -> Response:
         """It stays in the list, and values nothing."""
         reason = self.read(QuoteWithdrawalSerializer)["reason"]
-        return self.answer(services.withdraw(by=self.user, model=self.model, pk=self.pk, reason=reason))
+        record = services.withdraw(by=self.user, model=self.model, pk=self.pk, reason=reason)
+        return self.answer_with(RequestSerializer, record.request, 202) if record.request else self.answer(record)
 
 
 @_takes(Quote)
@@ -135,7 +156,7 @@ class CorporateEvents(Figures):
 
 @_takes(Fixing)
 class Fixings(Figures):
-    """The quotes that participants supplied, each for one contract."""
+    """The quotes that participants supplied, each for one contract. A provider's change is a request: 202."""
 
     model, rows, serializer_class = Fixing, Fixing.objects.all(), FixingSerializer
     filterset_class = FixingFilters

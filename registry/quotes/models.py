@@ -52,6 +52,8 @@ class Given(Recorded):
     simulated = models.BooleanField(_("simulated"), default=False)
 
     objects: ClassVar[Any]
+    #: The request that has just been made for its withdrawal, if that must first be authorized.
+    request: Any = None
     #: The fields that tell one from another.
     key: ClassVar[tuple[str, ...]] = ("underlying", "date")
 

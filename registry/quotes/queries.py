@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from itertools import accumulate
 from uuid import UUID
@@ -17,7 +17,7 @@ from pricing.series import CATALOGUE
 from registry.assets.models import Asset
 from registry.market.queries import current_market
 from registry.participants.models import Portfolio
-from registry.quotes.models import CorporateEvent, Fixing, Quote
+from registry.quotes.models import CorporateEvent, Fixing, Given, Quote
 
 
 def contract_of(asset: Asset) -> Contract | None:
@@ -57,6 +57,16 @@ def shared_market(names: Iterable[str], official: Market | None = None) -> Marke
         market[name] = Series(name, {**under.rates, **rates}, simulated=under.simulated or name in simulated)
     events = CorporateEvent.objects.standing().filter(underlying__in=names)
     return derivatives.with_events(market, (each.figure for each in events))
+
+
+def changed_since(portfolio: Portfolio, day: date, instant: datetime) -> list[Given]:
+    """Return the quotes, events and fixings behind the portfolio's value on a day that changed after an instant."""
+    later = {"given_at__gt": instant, "date__lte": day}
+    shared = [*Quote.objects.filter(**later).distinct("underlying"), *CorporateEvent.objects.filter(**later)]
+    contracts = portfolio.assets.filter(kind__in=derivatives.ContractKind, issue_date__lte=day) if shared else ()
+    used = {name for asset in contracts for name in asset.registration.contract.series}
+    fixings = Fixing.objects.filter(asset__portfolio=portfolio, **later)
+    return [*(each for each in shared if each.underlying in used), *fixings]
 
 
 class Editions:

@@ -26,6 +26,8 @@ from registry.quotes.forms import TypingForm, UploadForm, WithdrawalForm
 from registry.quotes.history import versions_of
 from registry.quotes.models import CorporateEvent, Fixing, Given, Quote
 from registry.quotes.queries import contract_of
+from registry.requests.models import Request
+from registry.requests.views.asking import whereabouts
 from tabular.cells import typed
 
 _TYPING = {Quote: _("Type a quote"), CorporateEvent: _("Type a corporate event"), Fixing: _("Type a fixing")}
@@ -96,7 +98,7 @@ def _asset(request: HttpRequest) -> Asset:
 def fixings_panel(request: HttpRequest) -> HttpResponse:
     """For a contract's page."""
     user, asset, can_give = user_of(request), _asset(request), False
-    if not (contract := contract_of(asset)) or not (contract.fixable or asset.fixings.exists()):
+    if not (contract := contract_of(asset)) or not (contract.fixable - contract.official or asset.fixings.exists()):
         return HttpResponse()
     with suppress(Problem):
         can_give = bool(services.authorize(user, Fixing, asset.pk))
@@ -129,7 +131,7 @@ class Giving(ServiceForm[forms.Form]):
     @property
     def names(self) -> list[str]:
         contract = self.asset and contract_of(self.asset)
-        return sorted(contract.fixable) if contract else []
+        return sorted(contract.fixable - contract.official) if contract else []
 
     def get_form_kwargs(self) -> dict[str, Any]:
         named = self.names[0] if len(self.names) == 1 else self.request.GET.get("underlying")
@@ -141,9 +143,19 @@ class Giving(ServiceForm[forms.Form]):
 
     def giving(self, data: dict[str, Any]) -> dict[str, Any]:
         asset_id, accept = self.asset_id, data["accept_corrections"]
-        return {"by": self.user, "model": self.model, "asset_id": asset_id, "accept_corrections": accept}
+        return {
+            "by": self.user,
+            "model": self.model,
+            "asset_id": asset_id,
+            "accept_corrections": accept,
+            "channel": Request.Channel.FORM,
+        }
 
     def done(self, outcome: services.Outcome) -> str:
+        self.confirm(outcome.doubts)
+        if outcome.request:
+            messages.success(self.request, whereabouts(outcome.request))
+            return reverse("requests:detail", args=[outcome.request.pk])
         news = Phrase("Added: %(added)s. Corrected: %(corrected)s.", added=outcome.added, corrected=outcome.corrected)
         messages.success(self.request, str(news))
         for warning in outcome.warnings:
@@ -202,5 +214,9 @@ class Withdraw(ServiceForm[WithdrawalForm]):
         )
 
     def perform(self, data: dict[str, Any]) -> str:
-        services.withdraw(by=self.user, model=self.model, pk=self.record.pk, reason=data["reason"])
+        record = services.withdraw(
+            by=self.user, model=self.model, pk=self.record.pk, reason=data["reason"], channel=Request.Channel.FORM
+        )
+        if record.request:
+            messages.success(self.request, whereabouts(record.request))
         return self.back

@@ -1,15 +1,34 @@
+from typing import Any
+
 import django_filters
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from registry.assessments.findings import Result
 from registry.kit.filters import DateFilter, PortfolioFilters, choice_filter
-from registry.kit.occasional import Occasional
+from registry.kit.http import user_of
+from registry.kit.occasional import Occasional, subjects_of_step
 from registry.requests.models import Request, RequestQuerySet
 from registry.requests.outcomes import Outcome, outcome
 
 
 class InboxFilters(PortfolioFilters):
     file = django_filters.UUIDFilter(label=_("File"), field_name="batch", widget=forms.HiddenInput)
+
+    step = django_filters.CharFilter(label=_("Notification"), method="of_step", widget=forms.HiddenInput)
+
+    def of_step(self, rows: RequestQuerySet, name: str, step: str) -> RequestQuerySet:
+        return rows.filter(pk__in=subjects_of_step(step))
+
+
+class AgentsFilters(InboxFilters):
+    assessed = choice_filter(_("Assessment"), Result.choices, field_name="assessment__result")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # The filter would tell a provider what the agent's assessment found.
+        if user_of(self.request).works_for_provider:
+            del self.filters["assessed"]
 
 
 class RequestFilters(Occasional, InboxFilters):

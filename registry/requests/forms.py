@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -10,7 +11,11 @@ from registry.documents import punctuated
 from registry.kit.forms import RegisteringForm, add_problem
 from registry.kit.layouts import LayoutForm
 from registry.kit.terms import TermsForm
-from tabular.cells import typed
+from tabular.cells import fold, typed
+
+
+def _is_credit(typed_in: Mapping[str, Any]) -> bool:
+    return isinstance(kind := layout.kind_in(typed_in), Kind) and kind.is_credit
 
 
 class RegistrationForm(TermsForm, RegisteringForm):
@@ -29,10 +34,14 @@ class RegistrationForm(TermsForm, RegisteringForm):
 
     def _fill_in(self, bank: str) -> None:
         """The agent is the issuer of most kinds, and the holder of a credit note."""
-        kind = layout.kind_in(self.typed)
-        own, other = "issuer_document", "holder_document"
-        if isinstance(kind, Kind) and kind.is_credit:
-            own, other = other, own
+        is_credit = _is_credit(self.typed)
+        own, other = ("holder_document", "issuer_document") if is_credit else ("issuer_document", "holder_document")
+        has_turned = "drawn_kind" in self.typed and is_credit != _is_credit({"kind": self.typed["drawn_kind"]})
+        client = self.typed.get(own, "")
+        if has_turned and client and self.typed.get(other) == bank:
+            # The client who was typed as the holder of a deposit is the borrower of a credit note, and the reverse.
+            nature = layout.Nature.of(fold(bank if is_credit else client))
+            self.typed |= {own: bank, other: client, "holder_nature": nature}
         if self.typed.get(own):
             return
         self.typed[own] = bank

@@ -1,8 +1,9 @@
 from __future__ import annotations
 
 from datetime import datetime
+from decimal import Decimal
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 from django.db import models
 from django.db.models import Q
@@ -18,9 +19,10 @@ from registry.assets.models import Asset
 from registry.assets.registration import Registration
 from registry.journal.models import Recorded
 from registry.liens.models import Lien, Order
-from registry.participants.models import Participant, Portfolio, Scoped, User
+from registry.participants.models import Function, Participant, Portfolio, Scoped, User
 from registry.requests import commands
 from registry.requests.commands.base import Basis, Command
+from registry.requests.discretion import WithheldEffect, withhold
 from registry.searching import search_index
 from registry.words import for_later
 
@@ -40,11 +42,23 @@ class Action(models.TextChoices):
     POSTPONED = "request.postponed", _("Deadline moved by a circular")
 
 
+def total_for(user: User) -> models.Sum:
+    """Return the sum of the amounts that the user may see, for rows that came from `visible_to`."""
+    return models.Sum("amount", filter=Q(is_withheld=False) if user.works_for_provider else None)
+
+
 class RequestQuerySet(Scoped["Request"]):
     def scope(self, user: User) -> Q:
         # Providers that share a portfolio do not see each other's requests.
         mine = Q(requester=user.participant) if user.works_for_provider else Q()
         return mine & Q(portfolio__in=Portfolio.objects.visible_to(user))
+
+    def visible_to(self, user: User) -> Self:
+        rows = super().visible_to(user)
+        if not user.works_for_provider:
+            return rows
+        consulted = Portfolio.objects.open_to(user, Function.CONSULT)
+        return rows.annotate(is_withheld=~Q(type=Request.Type.REGISTER) & ~Q(portfolio__in=consulted))
 
     def pending(self) -> Self:
         return self.filter(status=Request.Status.PENDING)
@@ -57,6 +71,10 @@ class RequestQuerySet(Scoped["Request"]):
         """What this agent's user can authorize unread."""
         clear = self.visible_to(user).pending().without_warnings()
         return clear.exclude(requested_by=user) if user.needs_second_user else clear
+
+    def correctable_by(self, user: User) -> Self:
+        setbacks = self.visible_to(user).filter(status__in=[Request.Status.REFUSED, Request.Status.FAILED])
+        return setbacks.filter(type=Request.Type.REGISTER, requester=user.participant)
 
     def with_parties(self) -> Self:
         return self.select_related("portfolio__agent", "requester")
@@ -95,6 +113,11 @@ class Request(Recorded):
     is_forwarded = models.BooleanField(default=False, editable=False)
     origin = models.OneToOneField("self", models.PROTECT, related_name="+", null=True, editable=False)
 
+    #: The refused or failed request that this one corrects.
+    corrects = models.ForeignKey(
+        "self", models.PROTECT, related_name="corrections", null=True, editable=False, db_index=False
+    )
+
     format_version = models.PositiveSmallIntegerField(default=FORMAT_VERSION, editable=False)
     data = models.JSONField(_("terms"))
     #: A `Basis`. A registration has none.
@@ -120,8 +143,13 @@ class Request(Recorded):
     decided_by = models.ForeignKey(User, models.PROTECT, verbose_name=_("decided by"), related_name="+", null=True)
     reason = models.TextField(_("reason"), blank=True)
     failure = models.JSONField(_("failure"), null=True)
+    #: Of a redemption, termination or payment, as computed when it took effect. A later quote or rate leaves it alone.
+    confirmed_gross = models.DecimalField(_("gross amount"), max_digits=40, decimal_places=2, null=True)
 
     objects = RequestQuerySet.as_manager()
+
+    #: Whether its reader may not consult the asset. `visible_to` sets it, and the properties below follow it.
+    is_withheld = False
 
     class Meta:
         verbose_name = _("request")
@@ -133,6 +161,7 @@ class Request(Recorded):
             models.Index(fields=["-created_at", "row"], name="request_newest_first"),
             models.Index(fields=["decided_at"], condition=Q(status__in=["failed", "refused"]), name="request_setbacks"),
             models.Index(fields=["amount"], condition=Q(status="pending"), name="request_pending_amount"),
+            models.Index(fields=["corrects"], condition=Q(corrects__isnull=False), name="request_corrections"),
             search_index("request_search"),
         ]
         constraints = [
@@ -153,12 +182,32 @@ class Request(Recorded):
     @cached_property
     def command(self) -> Command:
         """Of any request but a registration."""
-        return commands.class_for(self.type, self.data)(Basis(**self.basis or {}), self.data)
+        command = commands.class_for(self.type, self.data)(Basis(**self.basis or {}), self.data)
+        command.confirmed_gross = self.confirmed_gross
+        return command
 
     @cached_property
     def registration(self) -> Registration:
         """The terms asked for; or else the asset's, as they stood."""
         return Registration.from_json(self.data) if self.is_registration else self.command.basis.registration
+
+    @property
+    def effect(self) -> Command | WithheldEffect:
+        """The command, as its reader may see it."""
+        return WithheldEffect(self.command) if self.is_withheld else self.command
+
+    @property
+    def shown_data(self) -> dict[str, Any]:
+        return self.command.without_defaults() if self.is_withheld else dict(self.data)
+
+    @property
+    def shown_amount(self) -> Decimal | None:
+        return None if self.is_withheld else self.amount
+
+    @property
+    def warnings(self) -> list[Phrase]:
+        """What looks like a mistake. A registration's warnings are in its assessment."""
+        return [] if self.is_registration else list(self.effect.warnings())
 
     @property
     def title(self) -> str:
@@ -170,7 +219,7 @@ class Request(Recorded):
 
     @property
     def sentence(self) -> str:
-        return words.sentence(self.registration) if self.is_registration else str(self.command.sentence)
+        return words.sentence_with_parties(self.registration) if self.is_registration else str(self.effect.sentence)
 
     @property
     def was_immediate(self) -> bool:
@@ -194,7 +243,8 @@ class Request(Recorded):
 
     @property
     def problem(self) -> Problem | None:
-        return Problem.from_json(self.failure) if self.failure else None
+        problem = Problem.from_json(self.failure) if self.failure else None
+        return withhold(problem) if problem and self.is_withheld else problem
 
     @property
     def explanation(self) -> str:

@@ -41,7 +41,9 @@ class Item(NamedTuple):
 
 def slots(portfolio: Portfolio, since: date, until: date) -> list[Slot]:
     """What its active assets pay from `since` to `until`, both included, soonest first."""
-    alive = portfolio.assets.active().filter(maturity_date__gte=since - _LONGEST_DELAY, issue_date__lte=until)
+    # A termination leaves standing what the contract pays on that same day.
+    standing = Q(status=Asset.Status.ACTIVE) | Q(status=Asset.Status.TERMINATED, closed_on__gte=since - _LONGEST_DELAY)
+    alive = portfolio.assets.filter(standing, maturity_date__gte=since - _LONGEST_DELAY, issue_date__lte=until)
     maturing = alive.filter(_PAID_ONCE, maturity_date__lte=until).values_list("maturity_date", "identifier_key", "pk")
     found = [Slot(national().shift(day, 0), name, pk, day, 1) for day, name, pk in maturing.iterator()]
     for asset in alive.exclude(_PAID_ONCE).iterator():

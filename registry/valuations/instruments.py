@@ -17,13 +17,13 @@ from pricing.calendars import national
 from pricing.derivatives import Contract
 from pricing.derivatives.legs import LegPayment
 from pricing.factors import daily_formula
+from pricing.valuation import PROVISIONAL
 from pricing.working import Working
 from registry.assets.models import Asset
 from registry.market.queries import current_market
 from registry.quotes.queries import contract_of, markets_for, shared_market
 
 PROJECTION = Phrase("Projection: it rests on the rates that you gave for figures that are not known yet.")
-_PROVISIONAL = Phrase("It rests on ANBIMA’s projection of an IPCA that is not out yet, and will change with it.")
 #: How far ahead the payments of an asset that never matures are listed.
 _PERPETUAL_HORIZON = timedelta(3 * 365)
 
@@ -192,7 +192,7 @@ class Security(Instrument):
                 unit_price=each.unit_price,
                 interest=each.interest,
                 working=each.working,
-                warnings=[_PROVISIONAL] if each.provisional else [],
+                warnings=each.warnings,
                 simulated=each.simulated,
                 projected=each.projected,
             )
@@ -215,7 +215,7 @@ class Security(Instrument):
                 position=each.position,
                 unit=each.unit,
                 working=each.working or Working(),
-                warnings=[_PROVISIONAL] if each.provisional else [],
+                warnings=[PROVISIONAL] if each.provisional else [],
                 simulated=each.simulated,
                 projected=each.projected,
             )

@@ -23,6 +23,7 @@ from registry.valuations.downloads import agenda_file
 from registry.valuations.forms import AgendaForm, DateForm
 from registry.valuations.instruments import PROJECTION
 from registry.valuations.models import DailyTotal
+from registry.valuations.snapshot import end_of
 
 DAYS_CHARTED = 504
 
@@ -49,6 +50,10 @@ def portfolio_value(request: HttpRequest, pk: UUID) -> HttpResponseBase:
         "form": DateForm({"on": appraisal.date}),
         "appraisal": appraisal,
         "totals": appraisal.totals,
+        "registered_later": appraisal.portfolio.assets.active()
+        .filter(registered_at__gte=end_of(appraisal.date))
+        .count(),
+        "rates_are_behind": not form.is_bound and appraisal.date < timezone.localdate(),
         "caveat": any(isinstance(each, ContractKind) for each in indexes) and NOT_A_MARKET_VALUE,
         "ladder": ladder,
         "tallest": max(each.value for each in ladder.values()),
@@ -85,7 +90,8 @@ def portfolio_agenda(request: HttpRequest, pk: UUID) -> HttpResponseBase:
         "form": AgendaForm(asked, series=sorted({*form.projection, *agenda.awaited(items)})),
         "page": page,
         "items": items,
-        "total": sum((each.amount or 0 for each in debts), Decimal("0.00")),
+        "total": sum((each.amount or 0 for each in debts if not each.projected), Decimal("0.00")),
+        "projected_total": sum(each.amount or 0 for each in debts if each.projected),
         "projection_notice": any(each.payment.projected for each in items) and PROJECTION,
         "caveat": len(debts) < len(items) and NOT_A_MARKET_VALUE,
     }

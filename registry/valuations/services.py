@@ -10,12 +10,14 @@ from pricing.calendars import national
 from registry import locks
 from registry.journal import services as journal
 from registry.journal.services import Event
+from registry.journal.spans import wait_until_complete
 from registry.market.queries import Revisions
 from registry.participants.models import Portfolio
 from registry.quotes.queries import Editions
 from registry.requests.services.deadlines import authorize_lapsed
 from registry.valuations.appraisal import Appraiser
 from registry.valuations.models import DailyTotal
+from registry.valuations.snapshot import start_of
 
 #: A long catch-up stops here, well within the job's time limit, and goes on at the next run.
 _SECONDS_A_RUN = timedelta(minutes=5).total_seconds()
@@ -29,6 +31,7 @@ def store_daily_totals() -> None:
         if not claimed:
             return
         today, stop = timezone.localdate(), monotonic() + _SECONDS_A_RUN
+        wait_until_complete(start_of(today))
         authorize_lapsed()
         revisions, appraiser = Revisions(), Appraiser()
         # Read before any quote is, so that one given meanwhile leaves the total outdated, and never the reverse.

@@ -4,7 +4,6 @@ import pickle
 import re
 import zlib
 from collections.abc import Iterable, Iterator
-from datetime import datetime
 from functools import lru_cache
 from itertools import groupby, islice, repeat
 from xml.etree.ElementTree import Element
@@ -26,6 +25,8 @@ _TYPE, _VALUE, _WIDTH = f"{_OFFICE}value-type", f"{_OFFICE}value", f"{_TABLE}num
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _PARAGRAPH = f"{_TEXT}p"
 _PADDED = re.compile("0[0-9]{1,29}")
+#: A number that its format shows as an identifier, such as CDB-0123.
+_CODE = re.compile(r"[^\W\d]+[-/. ]?([0-9]{1,15})")
 _RUNS_PACKED = 2000
 
 
@@ -84,7 +85,10 @@ def _cell(cell: Element) -> Cell:
         return shown if shown.startswith("#") else "#VALUE!"
     match kind:
         case "float" | "currency" | "percentage":
-            is_padded = kind == "float" and _PADDED.fullmatch(shown := cell.findtext(_PARAGRAPH, ""))
+            shown = cell.findtext(_PARAGRAPH, "")
+            if kind == "float" and (code := _CODE.fullmatch(shown)) and int(code[1]) == float(cell.attrib[_VALUE]):
+                return shown
+            is_padded = kind == "float" and _PADDED.fullmatch(shown)
             return (
                 values.padded(len(shown), float(cell.attrib[_VALUE])) if is_padded else _of(kind, cell.attrib[_VALUE])
             )
@@ -101,7 +105,7 @@ def _cell(cell: Element) -> Cell:
 @lru_cache(2**14)
 def _of(kind: str, text: str) -> Cell:
     if kind == "date":
-        return values.moment(datetime.fromisoformat(text))
+        return values.iso_moment(text)
     return (values.percentage if kind == "percentage" else values.number)(float(text))
 
 

@@ -19,6 +19,11 @@ _BUILT_IN_DATES = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59
 _DECORATION = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*\]')
 
 
+#: A format that begins with a letter is a code's. One that begins with R$ is an amount's.
+_LETTER_FIRST = re.compile(r'["\\](?!R\\?\$)[^\W\d]')
+_MASK_PIECE = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*\]|.')
+
+
 def style_of(format_id: int, code: str | None, *, from_1904: bool) -> Style:
     """A built-in format is known by its id, and may come with no code."""
     bare = _DECORATION.sub("", code or "").lower()
@@ -28,6 +33,8 @@ def style_of(format_id: int, code: str | None, *, from_1904: bool) -> Style:
         return partial(_serial_date, date(1904, 1, 1) if from_1904 else date(1899, 12, 30))
     if code and re.fullmatch("0{2,30}", code):
         return partial(padded, len(code))
+    if code and re.fullmatch(r"0[-/ 0]{1,40}", bare.strip() + "0" * bool(_LETTER_FIRST.match(code))):
+        return partial(_masked, _MASK_PIECE.findall(code))
     return number
 
 
@@ -44,6 +51,28 @@ def percentage(value: float) -> Cell:
 def padded(width: int, value: float) -> Cell:
     """An identifier shown as 000123 is that, and not 123."""
     return f"{value:0{width}.0f}" if value.is_integer() and 0 <= value < 10**15 else number(value)
+
+
+def _masked(pieces: list[str], value: float) -> Cell:
+    """An identifier shown as CDB-0123 is that, and not 123."""
+    digits = padded(pieces.count("0"), value)
+    if not isinstance(digits, str):
+        return digits
+    # Digits beyond the format's own go in its first place.
+    surplus = len(digits) - pieces.count("0")
+    places = iter([digits[: surplus + 1], *digits[surplus + 1 :]])
+    shown = (
+        next(places) if each == "0" else each.strip('"').removeprefix("\\") for each in pieces if each[0] not in "[_*"
+    )
+    return "".join(shown).strip()
+
+
+def iso_moment(text: str) -> Cell:
+    """A time with no date, or a duration, stays as text: it is no reason to refuse the rest of a workbook."""
+    try:
+        return moment(datetime.fromisoformat(text))
+    except ValueError:
+        return text
 
 
 def moment(value: datetime) -> date:

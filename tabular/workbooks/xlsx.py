@@ -3,7 +3,6 @@
 import posixpath
 import re
 from collections.abc import Iterator
-from datetime import datetime
 from functools import cache, lru_cache
 from itertools import repeat
 from xml.etree.ElementTree import Element
@@ -113,7 +112,7 @@ def _other(cell: Element, kind: str, text: str | None, namespace: str) -> Cell:
         return UNCALCULATED if is_unrun else None
     if kind == "b":
         return text in ("1", "true")
-    return values.moment(datetime.fromisoformat(text)) if kind == "d" else _text(text)
+    return values.iso_moment(text) if kind == "d" else _text(text)
 
 
 def _rich_text(element: Element) -> Cell:

@@ -69,7 +69,7 @@ def test_a_half_done_sign_in_cannot_set_another_key_nor_outlive_its_time_or_pass
     assert [path_of(each.get("/login/set-up/", follow=True)) for each in (early, late)] == ["/login/"] * 2
 
     clock("2026-03-02 10:11", tick=False)
-    assert "not completed in time" in give(late, code()).text
+    assert "has expired, or was already completed" in give(late, code()).text
     robbed, _ = sign_in()
     credentials.set_password(by=agent, user=agent, password="another password")
     give(robbed, code())

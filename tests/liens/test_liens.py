@@ -61,7 +61,7 @@ def test_a_provider_needs_the_mandate_then_and_at_authorization(world, asset):
     world.grant(world.provider, Function.CONSULT, Function.UPDATE)
     with refused("no_mandate"):
         world.pledge(asset, world.provider)
-    assert world.authorize(request).problem.code == "no_mandate"
+    assert fresh(request).problem.code == "no_mandate"
 
 
 def test_a_lapsed_pledge_ranks_first_even_before_the_job_has_run(world, asset, clock):

@@ -6,6 +6,7 @@ from registry.assets.models import Asset
 from registry.participants.models import Function, Role
 from registry.participants.services import directory, portfolios
 from registry.requests.services.decisions import authorize, refuse, withdraw
+from tests.registry.test_notifications import news
 from tests.world import COMPANY, fresh, refused
 
 
@@ -68,7 +69,24 @@ def test_pending_requests_reserve_nothing_and_the_earlier_wins(world):
 def test_a_request_fails_if_its_mandate_is_revoked(world):
     request = world.request()
     portfolios.revoke_mandate(by=world.agent, mandate_id=world.mandate.pk)
-    assert authorize(by=world.agent, request_ids=[request.pk])[0].problem.code == "no_mandate"
+    assert (fresh(request).status, fresh(request).problem.code) == ("failed", "no_mandate")
+    assert news(world.provider) == [
+        "Your mandate in Retail · Agent S.A. was revoked.",
+        "A request about A-1 (Registration) could not be carried out. "
+        "Reason: “The mandate that allowed this request was revoked.”",
+    ]
+
+    world.grant(world.provider, "register")
+    with refused("request_decided"):
+        authorize(by=world.agent, request_ids=[request.pk])
+
+
+def test_a_narrower_mandate_fails_only_what_it_no_longer_allows_and_silence_did_not_authorize(world, asset, clock):
+    lapsed = world.request(identifier="A-2")
+    clock("2026-03-05 09:00")
+    registration, pledge = world.request(identifier="A-3"), world.pledge(asset, world.provider)
+    world.grant(world.provider, "consult", "lien")
+    assert [fresh(each).status for each in (lapsed, registration, pledge)] == ["pending", "failed", "pending"]
 
 
 @pytest.mark.parametrize("obstacle", ["registry_closed", "participant_suspended"])

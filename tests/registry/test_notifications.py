@@ -51,7 +51,11 @@ def test_the_provider_hears_of_each_decision(world):
     decisions.refuse(by=world.agent, request_ids=[refused.pk], reason="No.")
     world.authorize(authorized)
     world.authorize(failed)
-    ends = ["was refused.", "was authorized.", "could not be carried out."]
+    ends = [
+        "was refused. Reason: “No.”",
+        "was authorized.",
+        "could not be carried out. Reason: “This issuer’s CDB “A-1” already has an active registration.”",
+    ]
     assert news(world.provider) == [f"A request about A-1 (Registration) {each}" for each in ends]
 
 
@@ -62,9 +66,9 @@ def test_nobody_is_told_of_an_agents_own_registration(world, asset):
 def test_a_file_is_one_notification_and_one_email(world, with_email, mailoutbox, monkeypatch):
     monkeypatch.setattr(services, "_CHUNK", 2)
     world.upload(book(*(terms(identifier=f"A-{number}") for number in range(5))), preview=False)
-    assert news(world.agent) == ["A request about A-0 (Registration) awaits your decision. And 4 more."]
+    assert news(world.agent) == ["File book.csv: A request about A-0 (Registration) awaits your decision. And 4 more."]
     (email,) = mailoutbox
-    assert email.subject == "Uma solicitação sobre A-0 (Registro) aguarda sua decisão. E mais 4."
+    assert email.subject == "Arquivo book.csv: Uma solicitação sobre A-0 (Registro) aguarda sua decisão. E mais 4."
     assert (email.to, "awaits your decision" in email.body) == (["agent@example.org"], True)
 
 

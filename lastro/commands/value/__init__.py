@@ -9,10 +9,11 @@ from itertools import chain, islice
 import pricing
 from lastro.commands.value.entries import Entry, Lot, open_file
 from lastro.commands.value.printing import PRINTERS, Result
-from phrases import Problem
+from phrases import Phrase, Problem
 from pricing import Book, Market, Methodology, derivatives
 from pricing.derivatives import Contract
 from pricing.derivatives.quote_files import read_market
+from pricing.units import doubt_about
 
 #: A working can have thousands of daily rates.
 _WORKINGS_HELD = 100
@@ -28,6 +29,10 @@ def run(options: Namespace) -> int:
     if names and options.format == "table":
         print(derivatives.NOT_A_MARKET_VALUE, file=sys.stderr)
     return 1 if valuer.has_failed else 0
+
+
+def _warn(identifier: str, warning: Phrase) -> None:
+    print(f"{identifier}: {warning}", file=sys.stderr)
 
 
 class _Valuer:
@@ -46,6 +51,12 @@ class _Valuer:
     def _quick(self, lot: Lot) -> dict[int, Result]:
         places, values = lot.plain()
         prices = self.book.plain_prices(values, self.on)
+        remunerations = list(zip(values["index"], values["percentage"], values["rate"], strict=True))
+        # A book has few different ones, and as a rule none is in doubt.
+        doubts = {each: doubt for each in set(remunerations) if (doubt := doubt_about(*each))}
+        for place, remuneration, price in zip(places, remunerations, prices, strict=True) if doubts else ():
+            if price and remuneration in doubts:
+                _warn(lot.identifiers[place], doubts[remuneration].message)
         return {
             place: Result(lot.identifiers[place], methodology, price.unit_price, price.value)
             for place, methodology, price in zip(places, values["methodology"], prices, strict=True)
@@ -60,12 +71,21 @@ class _Valuer:
             if isinstance(terms, Contract):
                 settled = derivatives.value(terms, self.on, self.market)
                 for warning in settled.warnings:
-                    print(f"{identifier}: {warning}", file=sys.stderr)
+                    _warn(identifier, warning)
                 return Result(identifier, Methodology.CSDBR, None, settled.value, working=settled.working)
+            if terms.has_a_rate and (doubt := doubt_about(terms.index, terms.percentage, terms.rate)):
+                _warn(identifier, doubt.message)
             if not self.explains:
                 return Result(identifier, terms.methodology, *self.book.price(terms, self.on))
             found = pricing.value(terms, self.on, self.market)
-            return Result(identifier, terms.methodology, found.unit_price, found.value, working=found.working)
+            return Result(
+                identifier,
+                terms.methodology,
+                found.unit_price,
+                found.value,
+                working=found.working,
+                remarks=found.warnings,
+            )
         except Problem as problem:
             self.has_failed = True
             return Result(identifier, error=entry.blame(problem))

@@ -25,6 +25,8 @@ class Result(NamedTuple):
     value: Decimal | None = None
     error: str | None = None
     working: Working | None = None
+    #: What the reader of the working should know about the value.
+    remarks: Sequence[Phrase] = ()
 
     def cells(self, day: str) -> tuple[str | None, ...]:
         unit_price = None if self.unit_price is None else f"{self.unit_price:f}"
@@ -46,7 +48,12 @@ def print_csv(lots: Iterable[Sequence[Result]], on: date, explains: bool) -> Non
 def print_json(lots: Iterable[Sequence[Result]], on: date, explains: bool) -> None:
     def record(result: Result) -> dict[str, Any]:
         cells: dict[str, Any] = dict(zip(COLUMNS, result.cells(on.isoformat()), strict=True))
-        return cells | {"working": result.working and result.working.to_json()} if explains else cells
+        if not explains:
+            return cells
+        return cells | {
+            "working": result.working and result.working.to_json(),
+            "remarks": list(map(str, result.remarks)),
+        }
 
     opening = "["
     for results in lots:
@@ -87,6 +94,8 @@ def _print_working(result: Result, output: TextIO) -> None:
     if not (result.methodology and (working := result.working)):
         return
     print(f"{result.identifier} ({result.methodology.label})", file=output)
+    for remark in result.remarks:
+        print(remark, file=output)
     if working.days:
         titles = [Phrase("Date"), Phrase("Rate"), "TDk", Phrase("Daily factor"), Phrase("Accumulated")]
         _Columns("<>>>>", output).print([titles, *([day.date, *day.figures] for day in working.days)])

@@ -1,6 +1,7 @@
 """Describes a layout's fields for the OpenAPI schema. The services, not these serializers, read them."""
 
 from collections.abc import Iterable, Sequence
+from decimal import localcontext
 from typing import Any
 
 from rest_framework import serializers
@@ -8,6 +9,7 @@ from rest_framework import serializers
 from phrases.formats import plain
 from pricing import cells
 from pricing.derivatives.description import Whole
+from pricing.rounding import WORKING_PRECISION
 from registry.words import columns_in
 from tabular.dates import Day
 from tabular.fields import Code, Field
@@ -51,6 +53,17 @@ def _row(table: str, columns: Sequence[Field]) -> type[serializers.Serializer[An
     if name not in _ROWS:
         _ROWS[name] = type(f"{name}RowSerializer", (serializers.Serializer,), described(columns))
     return _ROWS[name]
+
+
+class Figure(serializers.DecimalField):
+    """A computed figure with so many places. It can have more digits than Python's usual precision keeps."""
+
+    def __init__(self, places: int | None, **options: Any) -> None:
+        super().__init__(None, places, **options)
+
+    def to_representation(self, value: Any) -> Any:
+        with localcontext(WORKING_PRECISION):
+            return super().to_representation(value)
 
 
 class Amount(serializers.DecimalField):

@@ -15,6 +15,7 @@ from rest_framework.response import Response
 from phrases import Phrase
 from registry.participants.models import Token, User
 from registry.participants.services import credentials
+from tabular.limits import MAX_JSON_DEPTH, is_too_deep
 
 MAX_JSON_BYTES = 5 * 2**20
 
@@ -60,6 +61,10 @@ class ExactJSONParser(parsers.JSONParser):
             raise exceptions.ParseError(str(Phrase("The body is not JSON: %(cause)s", cause=str(error)))) from None
         if not isinstance(parsed, dict):
             raise exceptions.ParseError(str(Phrase("The body must be a JSON object.")))
+        if is_too_deep(parsed):
+            raise exceptions.ParseError(
+                str(Phrase("The JSON is nested more than %(limit)s levels deep.", limit=MAX_JSON_DEPTH))
+            )
         return parsed
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from phrases import Invalid, Phrase
 from registry.assets import services as assets
 from registry.assets.models import Asset
+from registry.assets.rules import require_different_parties
 from registry.errors import Conflict
 from registry.journal import services as journal
 from registry.journal.services import Act
@@ -51,6 +52,7 @@ def release(lien: Lien, amount: Decimal, act: Act, order: Order | None) -> None:
 def enforce(lien: Lien, amount: Decimal, act: Act, order: Order | None) -> None:
     """The creditor may be a bank: the bar on financial holders does not reach enforcement."""
     rules.require_enforceable(lien, amount)
+    require_different_parties(lien.asset.registration.held_by(lien.creditor_document))
     if amount < lien.amount:
         _reduce(lien, amount, Action.ENFORCED_IN_PART, act, order)
     else:

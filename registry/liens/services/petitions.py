@@ -1,4 +1,4 @@
-"""Third parties' requests for a release. One closes when its lien ends, or when the agent declines it."""
+"""Third parties' requests for a release. One closes when its lien ends, or when it is declined."""
 
 from collections.abc import Mapping
 from uuid import UUID
@@ -42,7 +42,7 @@ def log(*, by: User, lien_id: UUID, details: Mapping[str, object]) -> Petition:
 def decline(*, by: User, petition_id: UUID, reason: str) -> Petition:
     assets.lock([Petition.objects.get_for(by, petition_id).lien.asset_id])
     petition = Petition.objects.get_for(by, petition_id)
-    require_role(by, Role.AGENT)
+    require_role(by, petition.deciding_role)
     reason = inputs.reason(reason)
     if petition.status != Petition.Status.OPEN:
         raise Conflict("petition_closed", Phrase("This has already been decided."))

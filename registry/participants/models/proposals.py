@@ -9,15 +9,19 @@ from phrases import Phrase
 from registry.journal.models import Recorded
 from registry.participants.models.institutions import Participant
 from registry.participants.models.scope import Scoped
+from registry.participants.models.users import User
 
 
 class ProposalQuerySet(Scoped["Proposal"]):
+    def scope(self, user: User) -> Q:
+        return Q(participant=user.participant, decided_at=None)
+
     def open(self) -> Self:
         return self.filter(decided_at=None)
 
 
 class Proposal(Recorded):
-    """A sanction that a job proposes, and only an operator imposes. Only the operator's people see it."""
+    """A sanction that a job proposes, and only an operator imposes. The participant sees it until it is decided."""
 
     class Measure(models.TextChoices):
         SUSPENSION = "suspension", _("Suspension")

@@ -22,6 +22,8 @@ from tabular.fields import Code, Text
 USUAL_TOKEN_DAYS, MAX_TOKEN_DAYS = 90, 366
 #: "Last used" is no finer than this, so that a busy client does not write on every call.
 _USE_RESOLUTION = timedelta(minutes=5)
+#: Short, so that a used link is no way to try passwords.
+_REPEAT_WINDOW = timedelta(seconds=30)
 
 
 def locked(user: User) -> User:
@@ -50,6 +52,17 @@ def user_of_link(secret: str) -> User:
     except (BadSignature, PasswordLink.DoesNotExist):
         message = Phrase("This link has expired, or was already used. Ask for another.")
         raise Conflict("link_expired", message) from None
+
+
+def user_just_served(secret: str, password: str) -> User | None:
+    """Return the user whose link set this very password a moment ago, if there is one."""
+    now = timezone.now()
+    just_ended = PasswordLink.objects.filter(expires_at__range=(now - _REPEAT_WINDOW, now), user__is_active=True)
+    try:
+        user = just_ended.get(pk=PasswordLink.signer().unsign(secret)).user
+    except (BadSignature, PasswordLink.DoesNotExist):
+        return None
+    return user if password and user.check_password(password) else None
 
 
 @transaction.atomic

@@ -49,6 +49,17 @@ def _check(record: object) -> None:
     match record:
         case User() if record.role not in ROLES_BY_KIND[record.participant.kind]:
             raise Invalid({"role": Phrase("This kind of participant has no such role.")})
+        case User():
+            locks.hold("usernames")
+            # Earlier releases let two users differ only in case. They can still be edited.
+            is_renamed = not User.objects.filter(pk=record.pk, username=record.username).exists()
+            if is_renamed and User.objects.filter(username__iexact=record.username).exclude(pk=record.pk).exists():
+                raise Invalid({"username": Phrase("This username is taken.")})
+        case Portfolio():
+            # This is the lock that opening a portfolio takes.
+            agent = Participant.objects.select_for_update(no_key=True).get(pk=record.agent_id)
+            if agent.portfolios.filter(name__iexact=record.name).exclude(pk=record.pk).exists():
+                raise Invalid({"name": Phrase("There is already a portfolio with this name.")})
         case Participant() if record.kind == Participant.Kind.OPERATOR:
             if Participant.objects.filter(kind=record.kind).exclude(pk=record.pk).exists():
                 raise Invalid({"kind": Phrase("The registry already has its operator.")})

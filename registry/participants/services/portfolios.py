@@ -4,6 +4,7 @@ from collections.abc import Collection
 from uuid import UUID
 
 from django.db import transaction
+from django.dispatch import Signal
 from django.utils import timezone
 
 from phrases import Invalid, Phrase
@@ -15,6 +16,9 @@ from registry.journal.services import Event
 from registry.participants.access import require_role, require_standing
 from registry.participants.models import Function, Mandate, Participant, Portfolio, Role, User
 from tabular.fields import Code, Text
+
+#: Sent inside the transaction, with `by`, `portfolio` and `provider`, so that requests can end with their mandate.
+mandate_changing = Signal()
 
 
 @transaction.atomic
@@ -51,11 +55,15 @@ def grant_mandate(*, by: User, portfolio_id: UUID, provider_document: str, funct
     granted = [each for each in Function.values if each in functions]
     if not granted:
         raise Invalid({"functions": Phrase("Choose at least one function.")})
+    # A request that slipped in as an earlier mandate ended must not come back to life under this one.
+    mandate_changing.send(Mandate, by=by, portfolio=portfolio, provider=provider)
     now = timezone.now()
     for replaced in Mandate.objects.in_force().filter(portfolio=portfolio, provider=provider).select_for_update():
         journal.change(replaced, Event("mandate.replaced", by), revoked_at=now)
     mandate = Mandate(portfolio=portfolio, provider=provider, functions=granted, granted_at=now)
-    return journal.create(mandate, Event("mandate.granted", by))
+    journal.create(mandate, Event("mandate.granted", by))
+    mandate_changing.send(Mandate, by=by, portfolio=portfolio, provider=provider)
+    return mandate
 
 
 @transaction.atomic
@@ -64,4 +72,6 @@ def revoke_mandate(*, by: User, mandate_id: UUID) -> Mandate:
     mandate = Mandate.objects.select_for_update(of=["self"]).get_for(by, mandate_id)
     if mandate.revoked_at:
         raise Conflict("already_revoked", Phrase("It has already been revoked."))
-    return journal.change(mandate, Event("mandate.revoked", by), revoked_at=timezone.now())
+    journal.change(mandate, Event("mandate.revoked", by), revoked_at=timezone.now())
+    mandate_changing.send(Mandate, by=by, portfolio=mandate.portfolio, provider=mandate.provider)
+    return mandate

@@ -1,6 +1,6 @@
 """What callers send. `data` passes on as it came: the services read it."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from drf_spectacular.utils import PolymorphicProxySerializer, inline_serializer
 from rest_framework import serializers
@@ -8,6 +8,7 @@ from rest_framework import serializers
 from phrases import Phrase
 from registry.assets.api import CONTRACT_TERMS, TermsSerializer
 from registry.kit.api.layouts import described
+from registry.requests import narrowing
 from registry.requests.commands import ON_A_LIEN, UPDATES, Type
 from registry.requests.commands.assignment import Assignment
 from registry.requests.commands.base import Command
@@ -21,7 +22,20 @@ def subject_of(kind: str) -> str:
     return "portfolio" if kind == Type.REGISTER else "lien" if kind in ON_A_LIEN else "asset"
 
 
-class TypedSerializer(serializers.Serializer[Any]):
+class Narrowable(serializers.Serializer[Any]):
+    """Refuses a field that was meant to limit the act, and was put where nothing reads it."""
+
+    narrowing: ClassVar[tuple[str, ...]] = narrowing.SIZES
+
+    def to_internal_value(self, data: Any) -> Any:
+        values = super().to_internal_value(data)
+        inner = values.get("data", {})
+        misplaced = [name for name in narrowing.given(data, self.narrowing) if inner.get(name) != data[name]]
+        narrowing.refuse(misplaced, Phrase("This field is not read here. Without it, more would be done than it says."))
+        return values
+
+
+class TypedSerializer(Narrowable):
     type = serializers.ChoiceField(Type.choices)
     data = serializers.DictField()  # type: ignore[assignment]
 
@@ -29,10 +43,15 @@ class TypedSerializer(serializers.Serializer[Any]):
 class NewRequestSerializer(TypedSerializer):
     def get_fields(self) -> dict[str, Any]:
         kind = self.initial_data.get("type")
-        return super().get_fields() | ({subject_of(kind): serializers.UUIDField()} if kind in Type.values else {})
+        subject = {subject_of(kind): serializers.UUIDField()} if kind in Type.values else {}
+        return super().get_fields() | subject | ({"corrects": _corrects()} if kind == Type.REGISTER else {})
 
 
-class SubjectSerializer(serializers.Serializer[Any]):
+def _corrects() -> serializers.UUIDField:
+    return serializers.UUIDField(required=False, help_text="The refused or failed request that this one corrects.")
+
+
+class SubjectSerializer(Narrowable):
     id = serializers.UUIDField(help_text="Of an asset or a lien, as the type requires.")
     data = serializers.DictField(default=dict, help_text="What is its own, such as `amount`.")  # type: ignore[assignment]
 
@@ -56,7 +75,10 @@ class SelectionSerializer(serializers.Serializer[Any]):
     requests = serializers.ListField(child=serializers.UUIDField(), min_length=1, max_length=MAX_SELECTION)
 
 
-class ClearSerializer(serializers.Serializer[Any]):
+class ClearSerializer(Narrowable):
+    narrowing = ("requests", "requester", "q", "identifier")
+
+    portfolio = serializers.UUIDField(required=False, help_text="Only those of this portfolio.")
     file = serializers.UUIDField(source="batch", required=False, help_text="Only those of this import.")
     until = serializers.DateTimeField(required=False, help_text="Only those made up to this instant.")
 
@@ -70,7 +92,8 @@ def _only(value: str) -> serializers.RegexField:
 
 
 def _body(name: str, kind: str, data: Any) -> Any:
-    return inline_serializer(name, {"type": _only(kind), subject_of(kind): serializers.UUIDField(), "data": data})
+    fields = {"type": _only(kind), subject_of(kind): serializers.UUIDField(), "data": data}
+    return inline_serializer(name, fields | ({"corrects": _corrects()} if kind == Type.REGISTER else {}))
 
 
 def _body_of(command: type[Command], kind: str, **fixed: Any) -> Any:

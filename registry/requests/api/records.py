@@ -13,6 +13,7 @@ from registry.assessments.findings import Result
 from registry.assessments.models import Assessment
 from registry.assets.layout import fields_of
 from registry.assets.packing import PACKED
+from registry.kit.api.layouts import Figure
 from registry.kit.http import user_of
 from registry.requests.commands.base import Command
 from registry.requests.models import Request
@@ -31,19 +32,21 @@ class TaxesSerializer(serializers.Serializer[Any]):
     """An estimate."""
 
     days = serializers.IntegerField()
-    iof_rate = serializers.DecimalField(None, 2)
-    iof = serializers.DecimalField(None, 2)
-    income_tax_rate = serializers.DecimalField(None, 2)
-    income_tax = serializers.DecimalField(None, 2)
-    net = serializers.DecimalField(None, 2)
+    iof_rate = Figure(2)
+    iof = Figure(2)
+    income_tax_rate = Figure(2)
+    income_tax = Figure(2)
+    net = Figure(2)
 
 
 class SettlementSerializer(serializers.Serializer[Any]):
-    principal = serializers.DecimalField(None, 2, help_text="The issue value or notional, whatever was amortised.")
-    gross = serializers.DecimalField(None, 2, allow_null=True)
+    principal = Figure(2, help_text="The issue value or notional, whatever was amortised.")
+    gross = Figure(2, allow_null=True)
     taxes = TaxesSerializer(allow_null=True)
     simulated = serializers.BooleanField()
     problem = serializers.CharField(allow_null=True, help_text="Why there is no gross amount.")
+    warnings = serializers.ListField(child=serializers.CharField())
+    revised = Figure(2, allow_null=True, help_text="By today's rates, if not the `gross` confirmed.")
 
 
 class EffectSerializer(serializers.Serializer[Any]):
@@ -69,7 +72,7 @@ class VerdictSerializer(serializers.Serializer[Any]):
 
 
 class RequestSerializer(serializers.ModelSerializer[Request]):
-    data = serializers.DictField(help_text="As it was read, with its defaults.")  # type: ignore[assignment]
+    data = serializers.DictField(source="shown_data", help_text="As it was read, with its defaults.")  # type: ignore[assignment]
     effect = serializers.SerializerMethodField()
     requester = serializers.CharField(source="requester.name")
     file = serializers.UUIDField(source="batch", allow_null=True, help_text="The import or selection that it came in.")
@@ -84,7 +87,7 @@ class RequestSerializer(serializers.ModelSerializer[Request]):
         fields = [
             *("id", "type", "status", "deadline", "asset", "lien", "order", "portfolio", "data", "effect", "requester"),
             *("channel", "file", "created_at", "decided_at", "awaits_receiver", "by_lapse", "reason", "failure_code"),
-            "assessment",
+            *("assessment", "corrects"),
         ]
 
     @extend_schema_field(VerdictSerializer(allow_null=True))
@@ -94,7 +97,7 @@ class RequestSerializer(serializers.ModelSerializer[Request]):
 
     @extend_schema_field(EffectSerializer(allow_null=True))
     def get_effect(self, request: Request) -> Any:
-        return None if request.is_registration else EffectSerializer(request.command, context=self.context).data
+        return None if request.is_registration else EffectSerializer(request.effect, context=self.context).data
 
     def get_awaits_receiver(self, request: Request) -> bool:
         return request.is_pending and request.is_forwarded
@@ -107,12 +110,25 @@ class MadeRequestSerializer(RequestSerializer):
         fields = [*RequestSerializer.Meta.fields, "warnings"]
 
     def get_warnings(self, request: Request) -> list[str]:
-        if request.is_registration:
-            known = {*fields_of(request.registration.kind), "early_redemption", PACKED.name}
-        else:
-            known = {"reason", "revision", *request.command.known_names}
-        unknown = ", ".join(quoted(name) for name in self.context["sent"] if name not in known)
-        return [str(Phrase("These fields were ignored: %(fields)s.", fields=unknown))] if unknown else []
+        return warnings_of(request, self.context["sent"])
+
+
+class PreviewSerializer(EffectSerializer):
+    warnings = serializers.SerializerMethodField()
+
+    def get_warnings(self, command: Command) -> list[str]:
+        return warnings_of(self.context["previewed"], self.context["sent"])
+
+
+def warnings_of(request: Request, sent: Collection[str]) -> list[str]:
+    """Return what looks like a mistake, and which of the fields that were sent were not read."""
+    if request.is_registration:
+        known = {*fields_of(request.registration.kind), "early_redemption", PACKED.name}
+    else:
+        known = {"reason", "revision", *request.command.known_names}
+    unknown = ", ".join(quoted(name) for name in sent if name not in known)
+    ignored = [Phrase("These fields were ignored: %(fields)s.", fields=unknown)] if unknown else []
+    return [str(warning) for warning in (*ignored, *request.warnings)]
 
 
 class RequestsSerializer(serializers.Serializer[Any]):

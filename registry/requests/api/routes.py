@@ -20,8 +20,8 @@ from registry.requests.api.bodies import (
     subject_of,
 )
 from registry.requests.api.records import (
-    EffectSerializer,
     MadeRequestSerializer,
+    PreviewSerializer,
     RequestSerializer,
     RequestsSerializer,
     TallySerializer,
@@ -53,7 +53,9 @@ class Requests(Resource):
         asked = self.asked(NewRequestSerializer)
         kind, subject_id, data = asked["type"], asked[subject_of(asked["type"])], asked["data"]
         if kind == Type.REGISTER:
-            made = request_registration(by=self.user, portfolio_id=subject_id, terms=data, channel=_API)
+            made = request_registration(
+                by=self.user, portfolio_id=subject_id, terms=data, channel=_API, corrects_id=asked.get("corrects")
+            )
         else:
             made = changes.request_change(by=self.user, kind=kind, subject_id=subject_id, data=data, channel=_API)
         return self.answer_with(MadeRequestSerializer, made, 201, sent=data)
@@ -67,7 +69,7 @@ class Requests(Resource):
         made = changes.request_changes(by=self.user, kind=asked["type"], subjects=subjects, channel=_API)
         return self.answer_with(RequestsSerializer, {"results": made}, 201, sent=set().union(*subjects.values()))
 
-    @extend_schema(request=ANY_REQUEST, responses=EffectSerializer)
+    @extend_schema(request=ANY_REQUEST, responses=PreviewSerializer)
     @action(["POST"], detail=False)
     def preview(self, request: Call) -> Response:
         """What a request about a registered asset would do, such as a redemption's gross amount. Nothing is kept."""
@@ -75,8 +77,8 @@ class Requests(Resource):
         if (kind := asked["type"]) == Type.REGISTER:
             raise Invalid({"type": Phrase("A registration has no preview.")})
         subject_id = asked[subject_of(kind)]
-        command = changes.rehearse(by=self.user, kind=kind, subject_id=subject_id, data=asked["data"], channel=_API)
-        return self.answer_with(EffectSerializer, command, 200)
+        made = changes.preview(by=self.user, kind=kind, subject_id=subject_id, data=asked["data"], channel=_API)
+        return self.answer_with(PreviewSerializer, made.effect, 200, previewed=made, sent=asked["data"])
 
     @extend_schema(request=None)
     @action(["POST"], detail=True)
@@ -107,7 +109,9 @@ class Requests(Resource):
     @action(["POST"], detail=False, url_path="authorize-clear")
     def authorize_clear(self, request: Call) -> Response:
         """Authorize every pending registration whose assessment has no warnings."""
-        ids = decisions.ids_without_warnings(self.user, **self.read(ClearSerializer))
+        asked = self.read(ClearSerializer)
+        among = Request.objects.filter(portfolio=asked.pop("portfolio")) if "portfolio" in asked else None
+        ids = decisions.ids_without_warnings(self.user, among=among, **asked)
         return tally(ids, decisions.authorize(by=self.user, request_ids=ids) if ids else [])
 
     @extend_schema(

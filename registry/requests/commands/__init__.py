@@ -6,7 +6,7 @@ from django.db.models import TextChoices
 from django.utils.translation import gettext_lazy as _
 
 from registry import inputs
-from registry.requests.commands import assignment, liens, termination, updates
+from registry.requests.commands import assignment, fixings, liens, termination, updates
 from registry.requests.commands.base import Command
 
 
@@ -27,7 +27,9 @@ ON_A_LIEN: dict[str, type[Command]] = {
     Type.ENFORCEMENT: liens.Enforcement,
 }
 
-UPDATES = updates.UPDATES | {updates.Reason.EARLY_TERMINATION: termination.EarlyTermination}
+UPDATES = updates.UPDATES | {
+    each.REASON: each for each in (termination.EarlyTermination, fixings.GiveFixings, fixings.WithdrawFixing)
+}
 
 
 def class_for(kind: str, record: Mapping[str, object]) -> type[Command]:

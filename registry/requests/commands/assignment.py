@@ -48,6 +48,7 @@ class Assignment(Command):
     def faults(self, today: date) -> Faults:
         if self.values["holder_document"] == self.basis.terms["holder_document"]:
             yield "holder_document", Phrase("This is already the holder.")
+        yield from self._centavo_faults()
         if self.amount > self.basis.issue_value:
             yield "amount", Phrase("This is more than the asset’s %(amount)s.", amount=Money(self.basis.issue_value))
 

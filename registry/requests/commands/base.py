@@ -1,27 +1,33 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self
 
+from django.utils import timezone
+
 from phrases import Invalid, Phrase
+from phrases.formats import Money
 from pricing import Terms
 from pricing.derivatives import Contract
 from registry import inputs, words
 from registry.assets.models import Asset
 from registry.assets.registration import Registration, as_json
 from registry.journal.services import Act
+from registry.liens.cases import case_warnings
 from registry.liens.models import Lien, Order
 from registry.liens.rules import free_amount, was_enforced
 from registry.participants.models import Function, User
+from registry.requests import narrowing
 from registry.updates.settlement import Settlement
 from registry.words import Change
 from tabular.cells import STRICT, Notation
 from tabular.fields import Field
 
 Faults = Iterator[tuple[str, Phrase]]
+CENTAVO = Decimal("0.01")
 
 
 class Target(NamedTuple):
@@ -47,17 +53,24 @@ class Basis:
     was_enforced: bool
     #: Its id. A request from before derivatives has none, and needs none.
     asset: str = ""
+    #: The day, and the `Lien.claim_of` of each lien in force or asked for. Older requests have neither.
+    day: str = ""
+    claims: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, target: Target) -> Self:
         asset, lien, _ = target
+        in_force = list(asset.liens.active().order_by("priority"))
+        asked_for = asset.requests.filter(type="lien", status="pending").values_list("data", flat=True)
         return cls(
             portfolio=str(asset.portfolio_id),
             terms=asset.registration.to_json(),
             free=str(as_json(free_amount(asset))),
             lien={name: as_json(value) for name, value in lien.terms.items()} if lien else {},
             rank=lien.rank if lien else None,
-            liens=[list(each) for each in asset.liens.active().order_by("priority").values_list("kind", "seal")],
+            liens=[[each.kind, each.seal] for each in in_force],
+            claims=[Lien.claim_of(terms) for terms in (*(each.terms for each in in_force), *asked_for)],
+            day=timezone.localdate().isoformat(),
             was_enforced=was_enforced(asset),
             asset=str(asset.pk),
         )
@@ -84,6 +97,10 @@ class Command(ABC):
     is_order = False
     #: Whether only the agent's word authorizes it, and never its silence.
     needs_consent = False
+    #: Whether it can still be asked once the asset has been paid or terminated.
+    outlives_asset: ClassVar[bool] = False
+    #: The gross amount of its settlement when it took effect.
+    confirmed_gross: Decimal | None = None
 
     def __init__(self, basis: Basis, record: Mapping[str, object], notation: Notation = STRICT) -> None:
         self.basis = basis
@@ -98,7 +115,41 @@ class Command(ABC):
         return {each.name for each in self.FIELDS}
 
     def to_json(self) -> dict[str, Any]:
-        return {name: int(value) if name == "rank" else as_json(value) for name, value in self.values.items()}
+        whole_numbers = {name: int(self.values[name]) for name in ("rank", "quantity") if self.values.get(name)}
+        return {name: as_json(value) for name, value in self.values.items()} | whole_numbers
+
+    def without_defaults(self) -> dict[str, Any]:
+        """Return `to_json()`, less the values that may have been filled in from the record."""
+        defaults = {"amount": as_json(self.whole), "guarantor_document": self.basis.terms["holder_document"]}
+        return {name: value for name, value in self.to_json().items() if (name, value) not in defaults.items()}
+
+    @property
+    def whole(self) -> Decimal:
+        """What it acts on if it is given no amount."""
+        terms = self.basis.registration.terms
+        return terms.issue_value if isinstance(terms, Terms) else terms.notional
+
+    def refuse_narrowing(self, record: Mapping[str, object], notation: Notation) -> None:
+        """Refuse a size that this command does not read, when ignoring it would act on more than was meant."""
+        sizes = narrowing.given(record, narrowing.SIZES)
+        if not sizes or self.known_names.intersection(sizes):
+            return
+        terms = self.basis.registration.terms
+        units = Decimal(terms.quantity) if isinstance(terms, Terms) else self.whole
+        wholes = dict.fromkeys(narrowing.AMOUNTS, self.whole) | dict.fromkeys(narrowing.UNITS, units)
+        smaller = (
+            name for name in sizes if not narrowing.is_at_least(record[name], wholes.get(name, Decimal(100)), notation)
+        )
+        if "amount" in self.known_names:
+            narrowing.refuse(smaller, Phrase("This request does not take this field. To act on a part, give “amount”."))
+        else:
+            narrowing.refuse(smaller, Phrase("This request acts on the whole asset, and cannot be limited to a part."))
+
+    def _centavo_faults(self) -> Faults:
+        """For a command that splits the issue value. Neither part can be worth less than a centavo."""
+        rest = self.basis.issue_value - self.amount
+        if rest > 0 and min(self.amount, rest) < CENTAVO:
+            yield "amount", Phrase("This would leave a part of less than %(amount)s.", amount=Money(CENTAVO))
 
     def check(self, today: date) -> None:
         if errors := dict(self.faults(today)):
@@ -109,8 +160,8 @@ class Command(ABC):
         return iter(())
 
     def warnings(self) -> Iterator[Phrase]:
-        """What is allowed but looks like a mistake. It reads only the values and the basis, and makes no query."""
-        return iter(())
+        """What is allowed but looks like a mistake."""
+        yield from case_warnings(self.case_number)
 
     def relies_on(self, basis: Basis) -> object:
         """What must not change between the request and its authorization."""
@@ -160,6 +211,14 @@ class Command(ABC):
         rest = self.basis.issue_value - self.amount
         return self.basis.registration.debt.portion(rest) if rest else None
 
+    def settle(self, gross: Decimal | None = None) -> Settlement | None:
+        """Return what it pays, if it pays anything: for this gross amount, or else by today's rates and quotes."""
+        return None
+
     @property
     def settlement(self) -> Settlement | None:
-        return None
+        present = self.settle()
+        if not present or self.confirmed_gross in (None, present.gross):
+            return present
+        confirmed = self.settle(self.confirmed_gross)
+        return confirmed and confirmed.beside(present)

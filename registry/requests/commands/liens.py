@@ -1,6 +1,6 @@
 """Requests that constitute a lien or change one (manual, §4.2)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -11,14 +11,14 @@ from pricing import Terms
 from pricing.rounding import trunc2
 from registry import inputs, words
 from registry.assets.registration import as_json
-from registry.documents import punctuated
+from registry.documents import punctuated, root
 from registry.journal.services import Act
 from registry.liens import layout
 from registry.liens.layout import AUTHORITY, CASE_NUMBER, ORDERS, RANK, TERMS, Kind
 from registry.liens.models import Lien
 from registry.liens.services import changes as liens
 from registry.participants.models import Function, User
-from registry.requests.commands.base import Basis, Command, Faults, Target
+from registry.requests.commands.base import CENTAVO, Basis, Command, Faults, Target
 from registry.words import Change
 from tabular.cells import Notation
 from tabular.fields import REQUIRED
@@ -36,6 +36,13 @@ def _creditor(terms: Mapping[str, Any]) -> str:
 def _term_faults(values: Mapping[str, Any], today: date) -> Faults:
     if (values.get("ends_on") or today) < today:
         yield "ends_on", Phrase("This date has passed.")
+
+
+def _term_warnings(values: Mapping[str, Any], basis: Basis) -> Iterator[Phrase]:
+    if root(values.get("creditor_document") or "") == root(basis.terms["holder_document"]):
+        yield Phrase("The creditor is the asset’s own holder.")
+    if (values.get("amount") or CENTAVO) < CENTAVO:
+        yield Phrase("The amount is less than a centavo.")
 
 
 class Constitution(Command):
@@ -57,6 +64,22 @@ class Constitution(Command):
     def faults(self, today: date) -> Faults:
         yield from ((name, REQUIRED) for name in layout.needed_by(self.values["kind"]) if name not in self.values)
         yield from _term_faults(self.values, today)
+
+    @property
+    def known_names(self) -> set[str]:
+        return super().known_names - ({RANK.name} if self.is_order else {CASE_NUMBER.name, AUTHORITY.name})
+
+    def warnings(self) -> Iterator[Phrase]:
+        yield from super().warnings()
+        yield from _term_warnings(self.values, self.basis)
+        is_repeated = Lien.claim_of(self.values) in self.basis.claims
+        if is_repeated and self.is_order:
+            yield Phrase("This case already has an order on the asset. This one is added to it.")
+        elif is_repeated:
+            yield Phrase("The asset already has a lien, in force or requested, for this creditor and contract.")
+        maturity = self.basis.registration.terms.maturity_date
+        if not self.is_order and maturity.isoformat() <= self.basis.day:
+            yield Phrase("The asset matured on %(date)s.", date=maturity)
 
     def apply(self, target: Target, act: Act) -> Lien:
         return liens.constitute(target.asset, self.values, act, target.order)
@@ -93,6 +116,10 @@ class LienCommand(Command):
     @property
     def covered(self) -> Decimal:
         return Decimal(self.basis.lien["amount"])
+
+    @property
+    def whole(self) -> Decimal:
+        return self.covered
 
     @property
     def lien_name(self) -> str:
@@ -138,6 +165,15 @@ class Amendment(LienCommand):
             yield "amount", Phrase("This is more than the asset’s %(amount)s.", amount=Money(self.basis.issue_value))
         if not self.amended:
             yield "data", Phrase("Nothing would change.")
+
+    def warnings(self) -> Iterator[Phrase]:
+        yield from super().warnings()
+        yield from _term_warnings(self.amended, self.basis)
+        for party in ("creditor", "guarantor"):
+            document, name = self.amended.get(f"{party}_document"), self.amended.get(f"{party}_name")
+            is_another = document and root(document) != root(self.basis.lien[f"{party}_document"] or "")
+            if is_another and name and name == self.basis.lien[f"{party}_name"]:
+                yield Phrase("The CPF or CNPJ changes, but the name is still “%(name)s”.", name=name)
 
     def relies_on(self, basis: Basis) -> object:
         return basis.lien, basis.rank if RANK.name in self.amended else None
@@ -197,6 +233,10 @@ class Release(Reduction):
 
 
 class Enforcement(Reduction):
+    def faults(self, today: date) -> Faults:
+        yield from self._centavo_faults()
+        yield from super().faults(today)
+
     def apply(self, target: Target, act: Act) -> None:
         assert target.lien
         liens.enforce(target.lien, self.amount, act, target.order)

@@ -1,6 +1,6 @@
 """The early termination of a derivative contract."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -12,11 +12,12 @@ from django.utils import timezone
 from phrases import Phrase
 from phrases.formats import number, plain
 from pricing import derivatives
-from pricing.derivatives import TERMINATION_FIELDS, Contract, ContractKind, Termination
+from pricing.derivatives import TERMINATION_FIELDS, Contract, ContractKind, Ndf, Termination
 from registry import inputs
 from registry.assets.models import Asset
 from registry.journal.services import Act
 from registry.participants.models import User
+from registry.quotes.doubts import is_far
 from registry.requests.commands.base import Faults, Target
 from registry.requests.commands.updates import NOTE, Reason, Update, closing
 from registry.updates import services as updates
@@ -60,6 +61,10 @@ class EarlyTermination(Update):
             yield "date", Phrase("This date has not come yet.")
 
     @property
+    def whole(self) -> Decimal:
+        return self.before
+
+    @property
     def amount(self) -> Decimal:
         return Decimal(0)
 
@@ -70,9 +75,15 @@ class EarlyTermination(Update):
     def apply(self, target: Target, act: Act) -> None:
         updates.terminate(target.asset, self.termination, act)
 
-    @property
-    def settlement(self) -> Settlement:
-        return contract_settlement(UUID(self.basis.asset), self.after, self.termination.date)
+    def settle(self, gross: Decimal | None = None) -> Settlement:
+        return contract_settlement(UUID(self.basis.asset), self.after, self.termination.date, gross)
+
+    def warnings(self) -> Iterator[Phrase]:
+        agreed, usual = self.termination.forward, self.after.forward if isinstance(self.after, Ndf) else None
+        if agreed and usual and is_far(agreed, usual):
+            yield Phrase(
+                "The agreed rate, %(agreed)s, is far from the contract’s %(usual)s.", agreed=agreed, usual=usual
+            )
 
     @property
     def sentence(self) -> Phrase:

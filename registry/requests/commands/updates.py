@@ -1,6 +1,6 @@
 """Requests that update an asset, each for one reason of a list (manual, §4.3)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -44,6 +44,8 @@ class Reason(TextChoices):
     CANCELLATION = "cancellation", _("Cancellation")
     MOVE = "move", _("Move to another portfolio")
     EARLY_TERMINATION = "early_termination", _("Early termination")
+    FIXING = "fixing", _("Fixing")
+    FIXING_WITHDRAWAL = "fixing_withdrawal", _("Withdrawal of a fixing")
 
 
 class Ground(TextChoices):
@@ -62,6 +64,11 @@ AGREED_YIELD = (
     replace(layout.FIELDS["rate"], label=Phrase("Agreed rate")),
     inputs.optional("gross_amount", Phrase("Agreed gross amount"), Positive(2, inputs.AMOUNT.limit, is_money=True)),
 )
+
+
+QUANTITY = inputs.optional("quantity", Phrase("Units redeemed"), Positive(0, 10**15))
+#: An agreed amount that is over this many times the contracted one, or under its inverse, is probably mistyped.
+_FAR = 2
 
 
 def closing(status: Asset.Status) -> Change:
@@ -191,13 +198,41 @@ class Payout(Update):
 
 class EarlyRedemption(Payout):
     REASON = Reason.EARLY_REDEMPTION
-    FIELDS = (inputs.optional("amount", Phrase("Issue value redeemed"), inputs.AMOUNT), DATE, *AGREED_YIELD, NOTE)
+    FIELDS = (
+        inputs.optional("amount", Phrase("Issue value redeemed"), inputs.AMOUNT),
+        QUANTITY,
+        DATE,
+        *AGREED_YIELD,
+        NOTE,
+    )
 
     def read(self, record: Mapping[str, object], notation: Notation) -> dict[str, Any]:
-        return {"amount": self.basis.registration.debt.issue_value} | super().read(record, notation)
+        debt, values = self.basis.registration.debt, super().read(record, notation)
+        return {"amount": values.get("quantity", debt.quantity) * debt.face_value} | values
+
+    def warnings(self) -> Iterator[Phrase]:
+        if not any(each.name in self.values for each in AGREED_YIELD):
+            return
+        contracted = settlement(self.basis.registration.debt.portion(self.amount), self.values["date"])
+        # While rates are missing, the issue value is the nearest thing to compare with.
+        usual, agreed = contracted.gross or contracted.principal, self.settle().gross
+        if agreed and not usual / _FAR <= agreed <= usual * _FAR:
+            yield Phrase(
+                "The agreed %(agreed)s is far from the %(usual)s that this part is worth by its terms.",
+                agreed=Money(agreed),
+                usual=Money(usual),
+            )
 
     def faults(self, today: date) -> Faults:
         yield from super().faults(today)
+        yield from self._centavo_faults()
+        if units := self.values.get("quantity"):
+            debt = self.basis.registration.debt
+            if units > debt.quantity:
+                yield "quantity", Phrase("This is more than the asset’s %(amount)s.", amount=debt.quantity)
+                return
+            if units * debt.face_value != self.amount:
+                yield "quantity", Phrase("The units and the amount disagree. Give one of them.")
         agreed = [each.name for each in AGREED_YIELD if each.name in self.values]
         match self.basis.registration.early_redemption_yield:
             case RedemptionYield.GUARANTEED if agreed:
@@ -220,9 +255,8 @@ class EarlyRedemption(Payout):
     def apply(self, target: Target, act: Act) -> None:
         updates.redeem_early(target.asset, self.amount, self.values["date"], act)
 
-    @property
-    def settlement(self) -> Settlement:
-        return settlement(self._terms(), self.values["date"], self.values.get("gross_amount"))
+    def settle(self, gross: Decimal | None = None) -> Settlement:
+        return settlement(self._terms(), self.values["date"], gross or self.values.get("gross_amount"))
 
     @property
     def sentence(self) -> Phrase:
@@ -242,15 +276,19 @@ class Payment(Payout):
     REASON = Reason.PAYMENT
     FIELDS = (DATE, NOTE)
 
+    @property
+    def whole(self) -> Decimal:
+        """After amortisations, the last payment is less than the issue value, and is still all that is owed."""
+        return min(super().whole, abs(self.settle().gross or super().whole))
+
     def apply(self, target: Target, act: Act) -> None:
         updates.pay(target.asset, self.values["date"], act)
 
-    @property
-    def settlement(self) -> Settlement:
+    def settle(self, gross: Decimal | None = None) -> Settlement:
         terms = self.basis.registration.terms
         if isinstance(terms, Contract):
-            return contract_settlement(UUID(self.basis.asset), terms, terms.maturity_date)
-        return settlement(terms, terms.maturity_date)
+            return contract_settlement(UUID(self.basis.asset), terms, terms.maturity_date, gross)
+        return settlement(terms, terms.maturity_date, gross)
 
     @property
     def sentence(self) -> Phrase:

@@ -18,7 +18,7 @@ from registry.hours.timetable import Timetable
 from registry.journal.services import Act
 from registry.participants.access import require_role, require_standing
 from registry.participants.models import Role, User
-from registry.requests.models import Action, Request
+from registry.requests.models import Action, Request, RequestQuerySet
 from registry.requests.services import execution, handover
 
 
@@ -57,10 +57,13 @@ def ids_in_batch(user: User, batch: UUID) -> list[UUID]:
     return list(Request.objects.visible_to(user).filter(batch=batch).values_list("pk", flat=True))
 
 
-def ids_without_warnings(user: User, *, until: datetime | None = None, batch: UUID | None = None) -> list[UUID]:
-    """`until` keeps out what has arrived since the agent looked."""
+def ids_without_warnings(
+    user: User, *, until: datetime | None = None, batch: UUID | None = None, among: RequestQuerySet | None = None
+) -> list[UUID]:
+    """`until` keeps out what has arrived since the agent looked, and `among` what its filters left out."""
     require_role(user, Role.AGENT)
-    clear = Request.objects.clear_for(user).filter(created_at__lte=until or timezone.now())
+    requests = Request.objects.all() if among is None else among
+    clear = requests.clear_for(user).filter(created_at__lte=until or timezone.now())
     return list((clear.filter(batch=batch) if batch else clear).values_list("pk", flat=True))
 
 

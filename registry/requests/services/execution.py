@@ -20,7 +20,7 @@ from registry.liens.models import Lien
 from registry.liens.rules import require_in_force
 from registry.participants.access import require_authority
 from registry.participants.models import Function, User
-from registry.requests.commands.base import Basis, Target
+from registry.requests.commands.base import Basis, Command, Target
 from registry.requests.models import Action, Request, RequestQuerySet
 from registry.requests.services import handover
 
@@ -114,7 +114,10 @@ def apply(request: Request, *, by: User | None, at: datetime) -> None:
         return
     lien = _run(request, act)
     action = Action.ORDERED if request.command.is_order else Action.AUTHORIZED if by else Action.LAPSED
-    handover.end([request], Status.AUTHORIZED, action, act, **({"lien": lien} if lien else {}))
+    effects: dict[str, object] = {"lien": lien} if lien else {}
+    if settlement := request.command.settle():
+        effects["confirmed_gross"] = settlement.gross
+    handover.end([request], Status.AUTHORIZED, action, act, **effects)
 
 
 @transaction.atomic
@@ -127,7 +130,7 @@ def try_out(request: Request, act: Act) -> None:
 def _run(request: Request, act: Act) -> Lien | None:
     assert request.asset_id
     command, target = request.command, target_of(request.asset_id, request.lien_id)._replace(order=request.order)
-    require_live(target)
+    require_live(target, type(command))
     present = Basis.of(target)
     if present.portfolio != command.basis.portfolio or command.relies_on(present) != command.relies_on(command.basis):
         raise outdated()
@@ -140,10 +143,11 @@ def target_of(asset_id: UUID, lien_id: UUID | None) -> Target:
     return Target(asset, asset.liens.ranked().get(pk=lien_id) if lien_id else None)
 
 
-def require_live(target: Target) -> None:
+def require_live(target: Target, command_class: type[Command] = Command) -> None:
     if target.lien:
         require_in_force(target.lien)
-    require_active(target.asset)
+    if not command_class.outlives_asset:
+        require_active(target.asset)
 
 
 def outdated() -> Conflict:

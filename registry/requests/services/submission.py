@@ -10,7 +10,7 @@ from uuid import UUID
 from django.db import transaction
 from django.utils import timezone
 
-from phrases import Problem
+from phrases import Invalid, Phrase, Problem
 from pricing import Methodology
 from registry.assessments import services as assessments
 from registry.assets.registration import Registration
@@ -34,17 +34,27 @@ class Origin:
     channel: Request.Channel
     batch: UUID | None = None
     batch_name: str = ""
+    corrects: Request | None = None
 
 
 @transaction.atomic
 def request_registration(
-    *, by: User, portfolio_id: UUID, terms: Mapping[str, object], channel: Request.Channel
+    *,
+    by: User,
+    portfolio_id: UUID,
+    terms: Mapping[str, object],
+    channel: Request.Channel,
+    corrects_id: UUID | None = None,
 ) -> Request:
+    """`corrects_id` names the refused or failed request that this one takes the place of."""
     portfolio = portfolio_for(by, portfolio_id, Function.REGISTER)
     Timetable.load().require_open(timezone.now())
     notation = STRICT if channel == Request.Channel.API else typed()
     registration = Registration.read(terms, notation, Methodology(portfolio.methodology))
-    outcome = submit(by=by, portfolio=portfolio, rows={0: registration}, origin=Origin(channel))[0]
+    earlier = Request.objects.correctable_by(by).filter(pk=corrects_id).first() if corrects_id else None
+    if corrects_id and not earlier:
+        raise Invalid({"corrects": Phrase("This is not one of your registrations that were refused or failed.")})
+    outcome = submit(by=by, portfolio=portfolio, rows={0: registration}, origin=Origin(channel, corrects=earlier))[0]
     if isinstance(outcome, Problem):
         raise outcome
     return outcome

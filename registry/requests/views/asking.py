@@ -1,5 +1,6 @@
 """The page on which any change to a registered asset is asked for. Each change's own page is a few lines on this."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
@@ -22,7 +23,7 @@ from registry.participants.models import Role
 from registry.requests.commands import ON_A_LIEN, Type
 from registry.requests.models import Request
 from registry.requests.services.changes import rehearse, request_changes
-from tabular.fields import Field
+from tabular.fields import REQUIRED, Field
 
 
 def order_file_field() -> forms.FileField:
@@ -33,6 +34,15 @@ def whereabouts(pending: Request) -> str:
     if pending.is_forwarded:
         return _("It is now for the receiving agent to accept this.")
     return _("A second user must authorize it.") if pending.awaits_second_user else _("The request is with the agent.")
+
+
+def warnings_of(requests: Sequence[Request]) -> list[str]:
+    """Return each warning once. One that is not about every request names the assets that it is about."""
+    assets = defaultdict(list)
+    for request in requests:
+        for warning in request.warnings:
+            assets[str(warning)].append(request.identifier)
+    return [text if len(names) == len(requests) else f"{', '.join(names)}: {text}" for text, names in assets.items()]
 
 
 class Ask(ServiceForm[LayoutForm]):
@@ -52,8 +62,9 @@ class Ask(ServiceForm[LayoutForm]):
     #: Whether a provider's request takes effect without the agent.
     is_immediate: ClassVar[bool] = False
 
-    #: For another page that leads here: what the form opens with, and what to do with the request and where to go then.
+    #: For another page that leads here: what the form opens with, its own warnings, and what to do with the request.
     prefill: Mapping[str, object] = {}
+    doubts: Callable[[Request], list[Phrase]] | None = None
     then: Callable[[Request], str] | None = None
 
     def layout(self) -> Sequence[Field]:
@@ -96,6 +107,8 @@ class Ask(ServiceForm[LayoutForm]):
     def get_form_kwargs(self) -> dict[str, Any]:
         layout, present = self.layout(), {**self.present(), **self.prefill}
         initial = {each.name: as_typed(each, present.get(each.name)) for each in layout}
+        if self.only:
+            initial["revision"] = str(self.only.revision)
         own = {"layout": layout, "needed": self.needed, "hints": self.hints, "initial": initial}
         return super().get_form_kwargs() | own
 
@@ -103,9 +116,9 @@ class Ask(ServiceForm[LayoutForm]):
         form = super().get_form()
         if self.only:
             # Without it, a page left open would undo what a colleague has changed since.
-            form.fields["revision"] = forms.CharField(
-                widget=forms.HiddenInput, required=False, initial=self.only.revision
-            )
+            form.fields["revision"] = forms.CharField(widget=forms.HiddenInput, required=False)
+        if "amount" in form.fields:
+            form.fields["amount"].required = True
         if "case_number" in form.fields:
             form.fields["case_number"].required = True
             form.fields["file"] = order_file_field()
@@ -123,7 +136,11 @@ class Ask(ServiceForm[LayoutForm]):
     def preview(self) -> HttpResponse:
         subject, context = self.subjects[0], dict[str, Any]()
         try:
-            data = self.data_for(subject, self.typed_so_far())
+            typed = self.typed_so_far()
+            # To a program an empty amount means all of it. To a person it means that the form is not filled in yet.
+            if "amount" in typed and not typed["amount"].strip():
+                raise Invalid({"amount": REQUIRED})
+            data = self.data_for(subject, typed)
             context["command"] = rehearse(
                 by=self.user, kind=self.kind, subject_id=subject.pk, data=data, channel=Request.Channel.FORM
             )
@@ -134,9 +151,10 @@ class Ask(ServiceForm[LayoutForm]):
 
     def perform(self, data: dict[str, Any]) -> str:
         subjects = {each.pk: self.data_for(each, data) for each in self.subjects}
-        first, *others = request_changes(
+        first, *others = made = request_changes(
             by=self.user, kind=self.kind, subjects=subjects, channel=Request.Channel.FORM, file=data.get("file")
         )
+        self.confirm([*warnings_of(made), *(self.doubts(first) if self.doubts else ())])
         messages.success(self.request, whereabouts(first) if first.is_pending else _("It is on record."))
         if self.then:
             return self.then(first)

@@ -8,7 +8,7 @@ from uuid import UUID
 
 from django import forms
 from django.contrib import messages
-from django.db.models import Count, F, Q, Sum
+from django.db.models import Count, F, Q
 from django.urls import reverse
 
 from phrases import Phrase, Problem
@@ -18,7 +18,8 @@ from registry.kit.forms import ServiceForm
 from registry.kit.http import is_htmx, local_url
 from registry.participants.forms import ReasonForm
 from registry.participants.models import Role
-from registry.requests.models import Request
+from registry.requests.filters import AgentsFilters
+from registry.requests.models import Request, total_for
 from registry.requests.services import decisions
 
 REQUESTS_SHOWN = 5
@@ -27,7 +28,7 @@ REQUESTS_SHOWN = 5
 class Decide(ServiceForm[forms.Form]):
     """Of the requests in `?request=`, or of all those of the file in `?file=`.
 
-    With `?clear=`, of those that were made up to that instant and have no warnings.
+    With `?clear=`, of those that were made up to that instant, have no warnings, and pass the inbox's filters.
     """
 
     form_class = forms.Form
@@ -41,11 +42,11 @@ class Decide(ServiceForm[forms.Form]):
         query = self.request.GET
         try:
             if "clear" in query:
-                until, batch = (
-                    datetime.fromisoformat(query["clear"]),
-                    UUID(query["file"]) if query.get("file") else None,
-                )
-                return decisions.ids_without_warnings(self.user, until=until.astimezone(), batch=batch)
+                filters = AgentsFilters(query, Request.objects.all(), request=self.request)
+                if not filters.is_valid():
+                    raise NotFound
+                until = datetime.fromisoformat(query["clear"]).astimezone()
+                return decisions.ids_without_warnings(self.user, until=until, among=filters.qs)
             if "file" in query:
                 return decisions.ids_in_batch(self.user, UUID(query["file"]))
             if "request" in query:
@@ -70,7 +71,7 @@ class Decide(ServiceForm[forms.Form]):
         warned = Q(assessment__result__in=[Result.WARN, Result.FAIL])
         first = [F("warned").desc(nulls_last=True)] if self.user.is_agent else []
         shown = pending.alias(warned=warned).order_by(*first, "created_at", "row")[:REQUESTS_SHOWN]
-        totals = pending.aggregate(count=Count("*"), total=Sum("amount"), warned=Count("pk", filter=warned))
+        totals = pending.aggregate(count=Count("*"), total=total_for(self.user), warned=Count("pk", filter=warned))
         more = totals["count"] - len(shown)
         return super().get_context_data(verb=self.verb, shown=shown, more=more, back=self.back, **totals, **context)
 

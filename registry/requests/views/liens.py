@@ -15,18 +15,20 @@ from phrases import Invalid, Phrase
 from registry.assets.models import Asset, AssetQuerySet
 from registry.kit.forms import ServiceForm
 from registry.kit.layouts import LayoutForm, as_typed
+from registry.liens.cases import case_warnings
 from registry.liens.layout import AUTHORITY, CASE_NUMBER, FIELDS, KIND, ORDERS, RANK, TERMS, Kind, needed_by
 from registry.liens.models import Lien, with_encumbered
 from registry.participants.models import Role
 from registry.requests.commands import Type
 from registry.requests.commands.liens import REASON, Reduction
 from registry.requests.models import Request
-from registry.requests.services.changes import block_holder, holdings
+from registry.requests.services.blocks import block_holder, holdings, pending_for
 from registry.requests.views.asking import Ask, order_file_field
 from tabular.fields import Field
 
 HOLDINGS_SHOWN = 200
 
+_PRINTED = _("This is printed on certificates, as all of a lien’s terms are.")
 _WITH_OPERATOR = (Role.AGENT, Role.PROVIDER, Role.OPERATOR)
 _AMOUNT = FIELDS["amount"]
 _ORDER_FIELDS = (KIND, CASE_NUMBER, AUTHORITY, FIELDS["creditor_document"], FIELDS["creditor_name"])
@@ -46,6 +48,7 @@ class Encumber(Ask):
     takes_several = True
     hints = {
         "amount": _("Of the issue value."),
+        "obligation": _PRINTED,
         "guarantor_document": _("The holder, if left empty."),
         "ends_on": _("For information: the lien stands until it is released."),
         "rank": _("If you give one, the request fails rather than take a lower rank."),
@@ -64,7 +67,6 @@ class Encumber(Ask):
         form = super().get_form()
         _offer_kinds(form, orders=self.is_immediate)
         if self.only:
-            form.fields["amount"].required = True
             return form
         for asset in self.subjects:
             widget = forms.TextInput({"inputmode": "decimal", "form": "ask", "aria-label": f"{_AMOUNT.label}: {asset}"})
@@ -108,9 +110,10 @@ class Amend(OnLien):
     kind = Type.AMENDMENT
     heading = _("Amend a lien")
     effect = _("The creditor is told, if it is a participant. The earlier terms stay in the lien’s history.")
+    hints = {"obligation": _PRINTED}
 
     def layout(self) -> Sequence[Field]:
-        own = [_AMOUNT, *_ORDER_FIELDS[3:]] if self.only.is_order else [*TERMS, RANK]
+        own = [_AMOUNT, FIELDS["obligation_amount"], *_ORDER_FIELDS[3:]] if self.only.is_order else [*TERMS, RANK]
         return [*own, *self.citation(), REASON]
 
     def present(self) -> Mapping[str, object]:
@@ -128,12 +131,18 @@ class Amend(OnLien):
         typed = super().data_for(subject, typed)
         return {name: text for name, text in typed.items() if name != "rank" or text != self.request.POST.get("was")}
 
+    def stored_values(self) -> Any:
+        return {name: value for name, value in super().stored_values().items() if name != "rank"}
+
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         return super().get_context_data(was=self.request.POST.get("was", self.only.rank), **context)
 
 
 class Reduce(OnLien):
-    hints = {"amount": _("Of the issue value. All that the lien covers, if left empty.")}
+    hints = {"amount": _("Of the issue value. It opens with all that the lien covers. Type less for a part.")}
+
+    def present(self) -> Mapping[str, object]:
+        return {"amount": self.only.amount} if self.only else {}
 
     def layout(self) -> Sequence[Field]:
         return [*Reduction.FIELDS[: 1 if self.only else 0], *self.citation(), REASON]
@@ -176,6 +185,8 @@ class BlockHolder(ServiceForm[LayoutForm]):
         if self.holder:
             try:
                 context |= _summary(holdings(self.user, self.holder))
+                pending = pending_for(self.user, self.holder)
+                context |= {"pending": pending.with_parties()[:HOLDINGS_SHOWN], "pending_count": pending.count()}
             except Invalid as invalid:
                 context["problem"] = invalid
         return super().get_context_data(holder=self.holder, **context)
@@ -184,7 +195,13 @@ class BlockHolder(ServiceForm[LayoutForm]):
         made = block_holder(
             by=self.user, holder_document=self.holder, data=data, channel=Request.Channel.FORM, file=data["file"]
         )
+        self.confirm(case_warnings(data["case_number"]))
         messages.success(self.request, str(Phrase("Assets blocked: %(count)s.", count=len(made))))
+        if count := pending_for(self.user, self.holder).count():
+            left = Phrase(
+                "Pending requests in this holder’s name, which the order does not block: %(count)s.", count=count
+            )
+            messages.warning(self.request, str(left))
         return f"{reverse('liens:list')}?{urlencode({'q': data['case_number']})}"
 
 

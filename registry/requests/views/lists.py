@@ -1,10 +1,11 @@
+from collections.abc import Callable
 from datetime import timedelta
 from typing import Any, ClassVar
 from uuid import UUID
 
 from django.contrib.postgres.aggregates import BoolAnd
-from django.db.models import Count, Min, Q, Sum
-from django.http import HttpRequest, HttpResponse
+from django.db.models import Count, Min, Q
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -14,17 +15,21 @@ from registry.assets.export import FURTHER_COLUMNS, TERMS_COLUMNS
 from registry.assets.models import Asset
 from registry.disputes.models import Dispute
 from registry.imports.models import Import
-from registry.kit.filters import choice_filter
 from registry.kit.http import user_of
 from registry.kit.lists import ListScreen
 from registry.kit.timeline import Timeline
 from registry.liens.models import Lien, Petition
-from registry.requests.filters import InboxFilters, RequestFilters
-from registry.requests.models import Request, RequestQuerySet
+from registry.participants.models import Proposal
+from registry.requests.filters import AgentsFilters, RequestFilters
+from registry.requests.models import Request, RequestQuerySet, total_for
 
 #: How long a refusal or a failure stays on the first page.
 SETBACK_DAYS = 7
 SETBACKS_SHOWN = 5
+
+
+def _unless_withheld(cell: Callable[[Request], object]) -> Callable[[Request], object]:
+    return lambda request: None if request.is_withheld else cell(request)
 
 
 class RequestList(ListScreen):
@@ -39,7 +44,6 @@ class RequestList(ListScreen):
         "status": "status",
     }
     ordering: ClassVar[tuple[str, ...]] = ("-created_at", "row")
-    total = Sum("amount")
     is_by_portfolio = True
     export_name = _("requests")
     export = {
@@ -53,22 +57,15 @@ class RequestList(ListScreen):
         _("Deadline"): lambda each: each.deadline,
         _("Decided at"): lambda each: each.decided_at,
         _("Reason"): lambda each: each.explanation,
-        **TERMS_COLUMNS,
-        **FURTHER_COLUMNS,
+        **{heading: _unless_withheld(cell) for heading, cell in (TERMS_COLUMNS | FURTHER_COLUMNS).items()},
     }
+
+    def get(self, request: HttpRequest, **route: Any) -> HttpResponseBase:
+        self.total = total_for(self.user)
+        return super().get(request, **route)
 
     def rows(self) -> RequestQuerySet:
         return Request.objects.with_parties()
-
-
-class AgentsFilters(InboxFilters):
-    assessed = choice_filter(_("Assessment"), Result.choices, field_name="assessment__result")
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        # The filter would tell a provider what the agent's assessment found.
-        if user_of(self.request).works_for_provider:
-            del self.filters["assessed"]
 
 
 class Inbox(RequestList):
@@ -80,7 +77,7 @@ class Inbox(RequestList):
     is_by_portfolio = False
 
     def rows(self) -> RequestQuerySet:
-        return super().rows().pending().select_related("assessment", "requested_by")
+        return super().rows().pending().select_related("assessment", "requested_by").prefetch_related("corrects")
 
     def context(self) -> dict[str, Any]:
         mine = Request.objects.visible_to(self.user)
@@ -90,24 +87,23 @@ class Inbox(RequestList):
             # An agent needs no reminder of its own refusals.
             status__in=[Request.Status.FAILED, *([Request.Status.REFUSED] if self.user.works_for_provider else [])],
             decided_at__gte=timezone.now() - timedelta(SETBACK_DAYS),
+            corrections=None,
         )
         return {
             "files": in_files.annotate(
                 count=Count("*"),
-                total=Sum("amount"),
+                total=total_for(self.user),
                 due=Min("deadline"),
                 portfolio_name=Min("portfolio__name"),
                 clear=Count("pk", filter=Q(assessment__result=Result.PASS)),
                 sent_on=BoolAnd("is_forwarded"),
                 is_selection=~Q(channel=Request.Channel.FILE),
             ).order_by("due"),
-            "clear": self.user.is_agent and Request.objects.clear_for(self.user).count(),
+            "clear": self.user.is_agent and self.filtered.clear_for(self.user).count(),
             "now": timezone.now().isoformat(),
             "disputes": Dispute.objects.awaiting(self.user).with_parties().order_by("deadline"),
-            "petitions": Petition.objects.visible_to(self.user)
-            .open()
-            .select_related("lien__asset")
-            .order_by("logged_at"),
+            "petitions": Petition.objects.awaiting(self.user).select_related("lien__asset").order_by("logged_at"),
+            "proposals": Proposal.objects.visible_to(self.user).open().select_related("participant"),
             "unpaid": Asset.objects.visible_to(self.user).unpaid().count(),
             "drafts": Import.objects.visible_to(self.user).filter(status=Import.Status.READY).order_by("uploaded_at"),
             "setbacks": (latest := setbacks.order_by("-decided_at")[:SETBACKS_SHOWN]),
@@ -120,6 +116,8 @@ def request_detail(request: HttpRequest, pk: UUID) -> HttpResponse:
     item = Request.objects.with_parties().get_for(user, pk)
     context = {
         "item": item,
+        "earlier": Request.objects.visible_to(user).filter(pk=item.corrects_id).first() if item.corrects_id else None,
+        "correction": Request.objects.visible_to(user).filter(corrects=item).order_by("created_at").last(),
         "assessment": None if user.works_for_provider else item.assessment,
         "timeline": Timeline(user).of_requests([item]),
         "lien": item.lien_id and Lien.objects.visible_to(user).filter(pk=item.lien_id).first(),

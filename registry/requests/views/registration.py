@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from phrases import Phrase
 from registry.assets.drafts import Draft
 from registry.kit.forms import ServiceForm
 from registry.kit.http import user_of
@@ -26,6 +27,7 @@ class Register(Redrawn, ServiceForm[RegistrationForm]):
 
     #: As on `Ask`.
     prefill: Mapping[str, object] = {}
+    doubts: Callable[[Request], list[Phrase]] | None = None
     then: Callable[[Request], str] | None = None
 
     def get_initial(self) -> dict[str, Any]:
@@ -42,9 +44,15 @@ class Register(Redrawn, ServiceForm[RegistrationForm]):
         return {"portfolio": earlier.portfolio_id, **terms}
 
     def perform(self, data: dict[str, Any]) -> str:
+        earlier = Request.objects.correctable_by(self.user).filter(pk=self.kwargs.get("pk")).first()
         made = request_registration(
-            by=self.user, portfolio_id=data["portfolio"].pk, terms=data, channel=Request.Channel.FORM
+            by=self.user,
+            portfolio_id=data["portfolio"].pk,
+            terms=data,
+            channel=Request.Channel.FORM,
+            corrects_id=earlier.pk if earlier else None,
         )
+        self.confirm(self.doubts(made) if self.doubts else ())
         messages.success(self.request, _("The asset is registered.") if made.asset_id else whereabouts(made))
         for warning in made.assessment.warnings if made.assessment and self.user.is_agent else ():
             messages.warning(self.request, str(warning.message))

@@ -17,7 +17,7 @@ from registry.participants.models import Portfolio
 from registry.requests.commands import UPDATES, Type
 from registry.requests.commands.assignment import Assignment
 from registry.requests.commands.termination import termination_fields
-from registry.requests.commands.updates import AGREED_YIELD, NOTE, Reason
+from registry.requests.commands.updates import AGREED_YIELD, NOTE, QUANTITY, Reason
 from registry.requests.forms import CorrectionForm
 from registry.requests.views.asking import Ask
 from tabular.fields import Field
@@ -51,7 +51,8 @@ class Correct(Update, Redrawn):
     def get_form_kwargs(self) -> dict[str, Any]:
         asset: Asset = self.only
         stored = asset.registration.to_json() | dict(self.prefill)
-        initial = self.request.POST.dict() if self.is_redrawing else as_answers(stored)
+        answers = as_answers(stored) | {"revision": str(asset.revision)}
+        initial = self.request.POST.dict() if self.is_redrawing else answers
         return super().get_form_kwargs() | {"initial": initial, "methodology": Methodology(asset.methodology)}
 
     def typed_so_far(self) -> dict[str, Any]:
@@ -75,17 +76,18 @@ class Redeem(Update):
     reason = Reason.EARLY_REDEMPTION
     heading = _("Report an early redemption")
     effect = _("What is redeemed leaves the record. Only the free part can be. This cannot be undone.")
-    needed = ("amount",)
     hints = {
+        "amount": _("It opens with all that is free. Type less to redeem a part."),
         "percentage": _("If you give only the rate, this stays as contracted."),
         "gross_amount": _("In place of a yield."),
     }
 
     def layout(self) -> Sequence[Field]:
         asset: Asset = self.only
+        fields = [each for each in super().layout() if each != QUANTITY]
         if asset.early_redemption_yield != RedemptionYield.AGREED:
-            return [each for each in super().layout() if each not in AGREED_YIELD]
-        return [each for each in super().layout() if each.name != "percentage" or asset.registration.debt.is_floating]
+            return [each for each in fields if each not in AGREED_YIELD]
+        return [each for each in fields if each.name != "percentage" or asset.registration.debt.is_floating]
 
     def present(self) -> Mapping[str, object]:
         return {"amount": self.only.free or None, **super().present()}
@@ -100,17 +102,19 @@ class Terminate(Update):
         asset: Asset = self.only
         return [*termination_fields(asset.registration.contract.kind), NOTE]
 
+    def present(self) -> Mapping[str, object]:
+        return {"amount": self.only.registration.contract.remaining(timezone.localdate()), **super().present()}
+
     def get_form_kwargs(self) -> dict[str, Any]:
-        return super().get_form_kwargs() | {
-            "hints": {each.name: getattr(each, "help", "") or "" for each in self.layout()}
-        }
+        hints = {each.name: getattr(each, "help", "") or "" for each in self.layout()}
+        hints["amount"] = _("It opens with all that remains. Type less to terminate a part.")
+        return super().get_form_kwargs() | {"hints": hints}
 
 
 class Assign(Ask):
     kind = Type.ASSIGNMENT
     heading = _("Assign outright")
     effect = _("It passes to the new holder for good, without recourse. Only the free part can. This cannot be undone.")
-    needed = ("amount",)
 
     def layout(self) -> Sequence[Field]:
         return Assignment.FIELDS

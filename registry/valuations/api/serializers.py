@@ -6,7 +6,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from phrases import Problem
-from registry.kit.api.layouts import Amount
+from registry.kit.api.layouts import Amount, Figure
 from registry.kit.forms import DateField
 from registry.valuations.questions import Quantities, Rates
 from tabular.cells import STRICT
@@ -65,7 +65,7 @@ class AgendaQuerySerializer(ProjectionQuerySerializer):
 
 
 def _money(**options: Any) -> Any:
-    return serializers.DecimalField(None, 2, **options)
+    return Figure(2, **options)
 
 
 class WorkedSerializer(serializers.Serializer[Any]):
@@ -77,7 +77,7 @@ class WorkedSerializer(serializers.Serializer[Any]):
 
 class ValueSerializer(WorkedSerializer):
     value = _money(help_text="Of a contract, to the party that registered it.")
-    unit_price = serializers.DecimalField(None, 8, allow_null=True, help_text="Null for a contract.")
+    unit_price = Figure(8, allow_null=True, help_text="Null for a contract.")
     legs = serializers.ListField(child=_money(), help_text="Of a swap: the one received, and the one paid.")
 
 

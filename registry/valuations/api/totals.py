@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from registry.kit.api.layouts import Amount
+from registry.kit.api.layouts import Amount, Figure
 from registry.kit.api.views import Resource
 from registry.kit.http import user_of
 from registry.valuations.api.serializers import DateQuerySerializer
@@ -21,9 +21,9 @@ class TotalsSerializer(serializers.Serializer[Any]):
     unvalued = serializers.IntegerField(help_text="Assets that have no value, and that the values leave out.")
     issue_value = Amount()
     encumbered = Amount()
-    value = serializers.DecimalField(None, 2)
-    encumbered_value = serializers.DecimalField(None, 2)
-    free_value = serializers.DecimalField(None, 2)
+    value = Figure(2)
+    encumbered_value = Figure(2)
+    free_value = Figure(2)
 
 
 class AppraisalSerializer(serializers.Serializer[Any]):
