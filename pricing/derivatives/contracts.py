@@ -280,8 +280,7 @@ class Ndf(OnUnderlying):
 
     @property
     def official(self) -> frozenset[str]:
-        # With no source named, the contract takes the published quote too.
-        return self.series.intersection(CATALOGUE) if self.source in (None, Source.SISBACEN) else frozenset()
+        return self.series.intersection(CATALOGUE) if self.source is Source.SISBACEN else frozenset()
 
     @property
     def _termination_places(self) -> int:

@@ -203,7 +203,7 @@ def _day_of(run: Reconciliation, days: set[date]) -> date:
     if not days or days == {run.date}:
         return run.date
     day = min(days - {run.date})
-    if len(days) > 1 or not months.earliest_position(run.month) <= day < run.date:
+    if len(days) > 1 or not (run.month <= day < run.date or day == months.earliest_position(run.month)):
         message = Phrase(
             "This file is a position of %(date)s, not of %(month)s.", date=day, month=months.label(run.month)
         )

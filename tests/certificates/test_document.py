@@ -96,5 +96,5 @@ def test_a_row_taller_than_a_page_goes_on_to_the_next(world, asset, letter):
         return {name: mark.rjust(size, letter) for name, size in sizes.items()}
 
     lien = world.pledge(asset, **longest("a")).lien
-    world.ask("amendment", lien, **longest("b"), reason="§".rjust(1000, letter))
+    world.ask("amendment", lien, **longest("§"), reason="Agreed.")
     assert "§" in text_of(issuing.obtain(by=world.agent, asset_id=asset.pk))

@@ -43,14 +43,15 @@ def test_it_says_in_portuguese_what_the_record_says(world, asset, lien, clock):
     clock("2026-03-03 14:30:15", tick=False)
     certificate = obtain(world.rival, asset)
     text = text_of(certificate)
+    assert "Amortização" not in text, "A reason is an internal note."
     for expected in (
-        "Registry operator",
+        "Made-up Registry",
         "A pedido de Rival S.A., CNPJ ZZ.RIV.AL1",
         "em 03/03/2026 às 14:30:15, horário de São Paulo, sobre o ativo CDB A-1, abaixo descrito, "
         "recaíam 2 ônus vigentes.",
         "Originador (titular) CPF 000.000.118-00",
         "Ônus nº 1 · Penhor Vigente · 1º grau Credor Łukasz & <Søn>, CNPJ",
-        "Ônus baixado em parte. Valor onerado: de R$ 600,00 para R$ 500,00. Motivo: Amortização.",
+        "Ônus baixado em parte. Valor onerado: de R$ 600,00 para R$ 500,00.",
         "Ônus nº 2 · Ordem judicial Vigente · 2º grau Valor onerado R$ 1.000,00 "
         "Coberto, após os graus anteriores R$ 500,00",
         "Por ordem no processo C-1 · Vara Única.",

@@ -391,8 +391,12 @@ class TestAmortisation:
         terms = THIRDS | {"methodology": "csdbr", "day_count": "365E", "amortisation": "A3"}
         terms["amortisations"] = table(20, 30, 100)
         assert paid(**terms | {"payment": "P3"})[1] == "2027-01-20 96.00000000 240.00000000"
-        # J(240, 1.12^2)
-        assert paid(**terms | {"payment": "P4"})[1] == "2027-01-20 61.05600000 240.00000000"
+        # §5.1.1: all of P4's interest waits for maturity. It is J(200, 1.12) + J(240, 1.12^2) + J(560, 1.12^3).
+        assert paid(**terms | {"payment": "P4"}) == [
+            "2026-01-20 0.00000000 200.00000000",
+            "2027-01-20 0.00000000 240.00000000",
+            "2028-01-20 311.81568000 560.00000000",
+        ]
 
     def test_csdbr_p5_and_p6_pay_only_the_corrected_principal(self):
         terms = IPCA | {"methodology": "csdbr"}

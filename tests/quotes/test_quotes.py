@@ -95,7 +95,7 @@ def test_a_file_is_taken_whole_or_not_at_all_and_its_export_reads_back(world):
     for extension in ("csv", "xlsx"):
         export = browser.get("/quotes/underlyings/MADE3/", {"export": extension}).getvalue()
         again = api.post("/api/v1/quotes/upload/", {"file": ContentFile(export, f"a.{extension}")}, "multipart")
-        assert again.json() == {"added": 0, "corrected": 0, "warnings": []}
+        assert again.json() == {"added": 0, "corrected": 0, "warnings": [], "request": None}
 
     split = {"underlying": "MADE3", "date": "2026-04-01", "kind": "SPLIT", "old_shares": "1", "new_shares": "2"}
     sent = [split | {"old_shares": "3"}, split, split, split | {"new_shares": "4"}]

@@ -146,8 +146,10 @@ def test_reminders_then_a_warning_then_proposals_that_the_operator_decides(world
     assert news(world.operator) == ["A sanction against Agent S.A. awaits your decision."]
     with refused("invalid", "reason"):
         sanctions.decide(by=world.operator, proposal_id=proposal.pk, decision="suspension", reason="")
-    with refused("not_found"):
+    with refused("wrong_role"):
         sanctions.decide(by=world.agent, proposal_id=proposal.pk, decision="none", reason="Mine.")
+    with refused("not_found"):
+        sanctions.decide(by=world.rival, proposal_id=proposal.pk, decision="none", reason="Mine.")
     Page(world.operator, f"/reconciliation/proposals/{proposal.pk}/", "en").send(
         decision="suspension", reason="No result."
     )

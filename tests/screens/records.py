@@ -1,3 +1,6 @@
+from registry.participants.models import Portfolio
+from registry.journal import services as journal
+from tests.world import sao_paulo
 from datetime import date
 
 from django.core.files.base import ContentFile
@@ -38,6 +41,9 @@ def records(world, asset, clock):
     clock("2026-03-03 10:00")
     store_daily_totals()
     run = reconcile(world, {"identifier": asset.identifier, "index": "PRE"}, {"identifier": f"{TYPED}9", "index": "DI"})
+    # A month's result needs a portfolio that was open in that month.
+    opened = Portfolio.objects.get(pk=world.portfolio.pk)
+    journal.change(opened, journal.Event("changed", world.agent), opened_at=sao_paulo("2026-02-02 10:00"))
     period = periods.declare(
         by=world.agent, portfolio_id=world.portfolio.pk, month="2026-02", result="reconciled", note=TYPED
     )

@@ -77,7 +77,7 @@ class Inbox(RequestList):
     is_by_portfolio = False
 
     def rows(self) -> RequestQuerySet:
-        return super().rows().pending().select_related("assessment", "requested_by").prefetch_related("corrects")
+        return super().rows().pending().select_related("assessment", "requested_by", "corrects")
 
     def context(self) -> dict[str, Any]:
         mine = Request.objects.visible_to(self.user)
