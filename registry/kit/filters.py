@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date, datetime, time
+from functools import cache
 from typing import Any
 
 import django_filters
@@ -54,7 +55,7 @@ class PortfolioFilters(Filters):
 
     def get_form_class(self) -> Any:
         form_class = super().get_form_class()
-        form_class.base_fields["portfolio"].widget.choices = self._portfolios
+        form_class.base_fields["portfolio"].widget.choices = cache(self._portfolios)
         return form_class
 
     def _portfolios(self) -> list[tuple[object, object]]:

@@ -38,7 +38,7 @@ class RegistrationForm(TermsForm, RegisteringForm):
         own, other = ("holder_document", "issuer_document") if is_credit else ("issuer_document", "holder_document")
         has_turned = "drawn_kind" in self.typed and is_credit != _is_credit({"kind": self.typed["drawn_kind"]})
         client = self.typed.get(own, "")
-        if has_turned and client and self.typed.get(other) == bank:
+        if has_turned and client and fold(self.typed.get(other, "")) == fold(bank):
             # The client who was typed as the holder of a deposit is the borrower of a credit note, and the reverse.
             nature = layout.Nature.of(fold(bank if is_credit else client))
             self.typed |= {own: bank, other: client, "holder_nature": nature}

@@ -100,3 +100,9 @@ def test_the_command_keeps_a_folder_up_to_date_and_overwrites_no_figure(publishe
     assert (status, "Revisions: 1." in output) == (1, True)
     assert list(read_folder(tmp_path)["DI"].rates.values()) == [Decimal("14.90"), Decimal("14.65")]
     assert main(["rates", "sync", "SOFR", "--into", str(tmp_path)]) == 2
+
+
+def test_a_web_page_with_a_404_is_a_failure(publishers):
+    publishers.replies["/"] = [(404, b"<html>Not here</html>")]
+    with refused("feed_failed"):
+        fetch()

@@ -83,3 +83,12 @@ def test_the_demo_calls_nobody_and_says_so(world, publishers, settings, tmp_path
     with refused("demo_calls_nobody"):
         into_registry(["DI"], None)
     assert (Sync.objects.count(), Delivery.objects.count(), publishers.calls) == (0, 0, [])
+
+
+def test_no_figures_for_dates_that_we_hold_is_a_failure(world, publishers):
+    world.load_rates()
+    publishers.replies["4389"] = [(200, b"[]")]
+    browser_of(world.operator).post("/market/sync/")
+    jobs.run(Sync.objects.get().pk)
+    answer = api_of(world.operator).get(f"/api/v1/rate-syncs/{Sync.objects.get().pk}/").json()
+    assert {each["series"]: each["result"] for each in answer["outcomes"]}["DI"] == "failed"

@@ -75,5 +75,5 @@ def records(world, asset, clock):
         "circulars": issue_circular(by=world.operator, subject="Works", kind="closure", first_day=date(2026, 4, 1)).pk,
         "checkpoints": checkpoints.take(by=world.operator).pk,
         # Anybody who has one of these may use it, so the walk tries a wrong one.
-        **dict.fromkeys(("verify", "verifications", "password"), "unknown"),
+        **dict.fromkeys(("verify", "VERIFY", "verifications", "password"), "unknown"),
     }

@@ -18,8 +18,11 @@ class Page(HTMLParser):
 
     def handle_starttag(self, tag, attributes):
         attributes = dict(attributes)
-        if tag in ("input", "textarea") and attributes.get("type") != "file":
-            self.values[attributes["name"]] = attributes.get("value", "")
+        is_unticked = attributes.get("type") in ("checkbox", "radio") and "checked" not in attributes
+        if tag in ("input", "textarea") and "name" in attributes and attributes.get("type") != "file":
+            if is_unticked:
+                return
+            self.values[attributes["name"]] = attributes.get("value", "on" if "checked" in attributes else "")
         elif tag == "select":
             self.select = attributes["name"]
         elif tag == "option" and (self.select not in self.values or "selected" in attributes):
@@ -27,6 +30,12 @@ class Page(HTMLParser):
 
     def send(self, suffix="", **typed):
         return self.client.post(self.url + suffix, self.values | typed, follow=True)
+
+    def send_and_stay(self, **typed):
+        """For a form that comes back: what it then holds is what the next `send` sends."""
+        response, self.values = self.send(**typed), {}
+        self.feed(response.text)
+        return response
 
 
 def scan():
