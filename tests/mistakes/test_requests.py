@@ -138,7 +138,7 @@ def test_an_agreed_amount_far_from_the_contracted_one_is_warned_of(world):
 
 def test_a_second_mandate_opens_the_present_one(world):
     page = Page(world.agent, f"/portfolios/{world.portfolio.pk}/grant/", "en")
-    assert "already has a mandate" in page.send(provider_document=PROVIDER, functions=["liens"]).text
+    assert "already has a mandate" in page.send(provider_document=PROVIDER, functions=[Function.LIEN.value]).text
     assert fresh(world.mandate).revoked_at is None
 
 
