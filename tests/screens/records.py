@@ -1,6 +1,3 @@
-from registry.participants.models import Portfolio
-from registry.journal import services as journal
-from tests.world import sao_paulo
 from datetime import date
 
 from django.core.files.base import ContentFile
@@ -10,16 +7,18 @@ from lastro.checkpoints import services as checkpoints
 from phrases import Phrase
 from reconciliation.services import periods
 from registry.assessments import services as assessments
+from registry.journal import services as journal
 from registry.liens.models import Order
 from registry.liens.services import petitions
 from registry.notifications.services import dispatch
+from registry.participants.models import Portfolio
 from registry.participants.services import credentials, sanctions
 from registry.requests.services import decisions
 from registry.requests.services.deadlines import issue_circular
 from registry.valuations.services import store_daily_totals
 from tabular.cells import STRICT
 from tests.reconciliation.conftest import position, reconcile
-from tests.world import OTHER_PERSON, book, terms
+from tests.world import OTHER_PERSON, book, sao_paulo, terms
 
 #: What strangers must not read, and what nobody must be served as markup.
 TYPED = 'SECRET"><blink>'
