@@ -144,6 +144,7 @@ def test_reminders_then_a_warning_then_proposals_that_the_operator_decides(world
     proposal = Proposal.objects.get()
     assert (proposal.measure, fresh(world.agent).participant.status) == ("suspension", "admitted")
     assert news(world.operator) == ["A sanction against Agent S.A. awaits your decision."]
+    assert news(world.agent)[0].startswith("A sanction against your institution has been proposed.")
     with refused("invalid", "reason"):
         sanctions.decide(by=world.operator, proposal_id=proposal.pk, decision="suspension", reason="")
     with refused("wrong_role"):
