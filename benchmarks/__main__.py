@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks.figures import Options, print_table
 
 #: Each is a module here with `run(options: Options) -> Iterator[Figure]`.
-NAMES = ("valuation", "imports", "positions", "pages", "busy", "api")
+NAMES = ("valuation", "imports", "liens", "positions", "pages", "busy", "api")
 
 
 def main() -> None:

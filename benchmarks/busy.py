@@ -8,7 +8,7 @@ from time import sleep
 from benchmarks import book, serving
 from benchmarks.figures import Figure, Options, p95
 
-ROWS, ROUNDS_AT_REST, PAUSE_SECONDS = 100_000, 15, 0.1
+ROWS, ROUNDS_AT_REST, PAUSE_SECONDS, MILLISECONDS = 100_000, 15, 0.1, 250
 
 
 def run(options: Options) -> Iterator[Figure]:
@@ -45,4 +45,9 @@ def run(options: Options) -> Iterator[Figure]:
 
 
 def _figure(when: str, times: list[float]) -> Figure:
-    return Figure(f"Pages {when}", f"p95 {p95(times):,.0f} ms, at worst {max(times):,.0f} ms, in {len(times)} calls")
+    return Figure(
+        f"Pages {when}",
+        f"p95 {p95(times):,.0f} ms, at worst {max(times):,.0f} ms, in {len(times)} calls",
+        f"{MILLISECONDS} ms",
+        p95(times) <= MILLISECONDS,
+    )

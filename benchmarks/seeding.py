@@ -24,6 +24,7 @@ from registry.dashboard import counters
 from registry.hours.models import Circular
 from registry.journal import bulk
 from registry.journal import services as journal
+from registry.journal.facts import as_json
 from registry.journal.models import Entry
 from registry.journal.services import Event
 from registry.liens.models import Action as LienAction
@@ -102,7 +103,7 @@ def _write_assets(portfolio: Portfolio, count: int) -> None:
             for columns in [Asset.columns_of(each)]
         ]
         bulk.insert(assets)
-        rows = ((asset.pk, bulk.as_json(each.to_json())) for asset, (_, each) in zip(assets, chunk, strict=True))
+        rows = ((asset.pk, as_json(each.to_json())) for asset, (_, each) in zip(assets, chunk, strict=True))
         bulk.copy("seeded", ("asset", "data"), rows)
         pledge = {"kind": "pledge", "amount": 50, "creditor_document": creditor}
         liens = [

@@ -89,6 +89,8 @@ class Cost:
     seconds: float = 0
     #: The most that the job cluster's processes held together, counting shared pages once.
     megabytes: float = 0
+    #: The most that any one process of the cluster or of the web server held.
+    largest_megabytes: float = 0
 
 
 @dataclass
@@ -97,6 +99,7 @@ class Registry:
     provider: Client
     portfolio: str
     cluster: psutil.Process
+    web: psutil.Process
 
     @contextmanager
     def measured(self) -> Iterator[Cost]:
@@ -107,6 +110,9 @@ class Registry:
                 with suppress(psutil.NoSuchProcess):
                     sizes = (each.memory_full_info() for each in self.cluster.children(recursive=True))
                     cost.megabytes = max(cost.megabytes, sum(getattr(each, "pss", each.uss) for each in sizes) / 2**20)
+                    family = [*self.cluster.children(recursive=True), *self.web.children(recursive=True)]
+                    largest = max(each.memory_info().rss for each in family) / 2**20
+                    cost.largest_megabytes = max(cost.largest_megabytes, largest)
 
         threading.Thread(target=watch, daemon=True).start()
         start = time.perf_counter()
@@ -125,11 +131,11 @@ def registry(options: Options, assets: int) -> Iterator[Registry]:
 
     with (
         databases.seeded(assets),
-        _running(options.folder / "web.log", "web", *home, "--port", "0") as (_, greeting),
+        _running(options.folder / "web.log", "web", *home, "--port", "0") as (web, greeting),
         _running(options.folder / "worker.log", "worker", *home) as (cluster, _),
     ):
         (port,) = map(int, re.findall(r"http://127.0.0.1:(\d+)", greeting))
-        yield Registry(Client(port, "agent"), Client(port, "provider"), str(Portfolio.objects.get().pk), cluster)
+        yield Registry(Client(port, "agent"), Client(port, "provider"), str(Portfolio.objects.get().pk), cluster, web)
 
 
 @contextmanager

@@ -1,9 +1,11 @@
 """The sweeps. Each finds what is due by a column, so it can run late, twice, or on two machines."""
 
+from collections.abc import Collection
 from datetime import timedelta
 from enum import Enum, auto
 from typing import Any
 
+from django.apps import apps
 from django.db import connection
 from django.utils import timezone
 from django_q.models import Schedule
@@ -23,6 +25,7 @@ EVERY_MINUTE = (
     *DEADLINES,
     "registry.notifications.services.dispatch",
     "registry.imports.jobs.resume",
+    "registry.requests.services.storing.resume",
     "registry.webhooks.jobs.sweep",
     "reconciliation.jobs.resume",
     "registry.dashboard.counters.merge",
@@ -37,6 +40,11 @@ EVERY_QUARTER_HOUR = (
     "registry.valuations.services.store_daily_totals",
 )
 MINUTES = dict.fromkeys(EVERY_MINUTE, 1) | dict.fromkeys(EVERY_QUARTER_HOUR, 15)
+#: These sweeps do not wait for their minute while their table has a row.
+BACKLOGS = {
+    "registry.notifications.services.dispatch": "notifications.Backlog",
+    "registry.webhooks.jobs.sweep": "webhooks.Backlog",
+}
 SILENCE_ALLOWED = timedelta(minutes=3)
 _BEAT = """
 INSERT INTO lastro_heartbeat (id, beaten_at) VALUES (1, %s)
@@ -77,6 +85,13 @@ def install_schedules(**signal: Any) -> None:
         Schedule.objects.update_or_create(
             name=job, defaults={"func": job, "schedule_type": Schedule.MINUTES, "minutes": minutes}
         )
+
+
+def follow_the_journal(busy: Collection[object] = ()) -> None:
+    """Queue each sweep that has entries to read, unless it is among those that are waiting or running."""
+    for job, backlog in BACKLOGS.items():
+        if job not in busy and apps.get_model(backlog).objects.exists():
+            async_task(job, save=False)
 
 
 def catch_up() -> None:

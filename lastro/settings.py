@@ -133,8 +133,6 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "lastro.access.sessions.guard",
     "registry.kit.http.ScreenMiddleware",
-    "registry.notifications.middleware.dispatch_soon",
-    "registry.webhooks.middleware.send_soon",
 ]
 
 ROOT_URLCONF = "lastro.urls"

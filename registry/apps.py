@@ -39,7 +39,7 @@ class Requests(AppConfig):
     def ready(self) -> None:
         from registry.participants.services.portfolios import mandate_changing
         from registry.quotes.services import agent_needed
-        from registry.requests.services.making import request_update
+        from registry.requests.services.asking import request_update
         from registry.requests.services.mandates import fail_unauthorized
 
         mandate_changing.connect(fail_unauthorized)

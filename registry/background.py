@@ -27,7 +27,11 @@ def advance(
             attempts = 0 if record.attempts and parts.have_advanced(pk) else record.attempts
             this.update(attempts=attempts + 1)
             try:
-                if attempts >= MAX_ATTEMPTS:
+                # Work that has written a part of its outcome must finish it.
+                if (
+                    attempts >= MAX_ATTEMPTS
+                    and not parts.writing().filter(job=pk, parts__result__isnull=False).exists()
+                ):
                     message = Phrase("The work kept being interrupted, and nothing came of it. Try again.")
                     raise Problem(f"{kind}_interrupted", message)
                 step(record)

@@ -18,5 +18,12 @@ class Conflict(Problem):
     """It clashes with the record, or with opening hours."""
 
 
+class StillRunning(Conflict):
+    """A call was repeated before its first try had ended."""
+
+    def __init__(self) -> None:
+        super().__init__("still_running", Phrase("This is still being carried out. Try again in a few seconds."))
+
+
 class TooManyCalls(Problem):
     """From one address, in one minute."""

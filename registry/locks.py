@@ -1,5 +1,6 @@
 """PostgreSQL advisory locks, for what has no row to lock; and a steady view, for what needs no lock."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -15,6 +16,16 @@ def _call(function: str, name: str) -> object:
 def hold(name: str, *, shared: bool = False) -> None:
     """Wait for a lock, and keep it until the transaction ends."""
     _call("pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock", name)
+
+
+def try_to_hold(name: str, seconds: float) -> bool:
+    """As `hold`, but give up after that long."""
+    deadline = time.monotonic() + seconds
+    while not _call("pg_try_advisory_xact_lock", name):
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(0.05)
+    return True
 
 
 @contextmanager

@@ -18,6 +18,7 @@ from registry.notifications.api import Notifications
 from registry.participants import views as participants
 from registry.participants.api import Mandates, Portfolios
 from registry.participants.directory_api import Participants
+from registry.requests.api.deciding import Decisions
 from registry.requests.api.routes import Requests
 from registry.requests.views import decisions, lists, registration, updates
 from registry.requests.views import liens as lien_requests
@@ -29,6 +30,7 @@ from registry.valuations.portfolio_views import portfolio_agenda, portfolio_valu
 
 api = SimpleRouter(use_regex_path=False)
 api.register("requests", Requests, "request")
+api.register("decisions", Decisions, "decision")
 api.register("assets", Assets, "asset")
 api.register("liens", Liens, "lien")
 api.register("petitions", Petitions, "petition")
@@ -81,6 +83,7 @@ _SCREENS = {
         path("authorize/", decisions.Authorize.as_view(), name="authorize"),
         path("refuse/", decisions.Refuse.as_view(), name="refuse"),
         path("withdraw/", decisions.Withdraw.as_view(), name="withdraw"),
+        path("decisions/<uuid:pk>/", decisions.decision_detail, name="decision"),
         path("<uuid:pk>/", lists.request_detail, name="detail"),
         path("<uuid:pk>/again/", registration.Register.as_view(), name="again"),
     ],

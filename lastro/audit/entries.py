@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Iterator
+from datetime import datetime
 from functools import lru_cache
 from typing import Any
 from uuid import UUID
 
 from django.apps import apps
-from django.db.models import Q
+from django.db.models import DateTimeField, Q
+from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
@@ -22,6 +24,7 @@ from registry.liens import models as liens
 from registry.participants.models import Function, Portfolio, Scoped, User
 from registry.quotes import models as quotes
 from registry.requests import models as requests
+from registry.requests import stored
 from registry.webhooks import models as webhooks
 from registry.words import Change
 
@@ -52,7 +55,7 @@ _NOT_SHOWN = frozenset(
 
 _TITLES = {
     each.value: each.label
-    for actions in (assets, liens, requests, periods, desk, assessments, disputes, billing, webhooks, quotes)
+    for actions in (assets, liens, requests, periods, desk, assessments, disputes, billing, webhooks, quotes, stored)
     for each in actions.Action
 } | {
     "checkpoint.taken": _("Checkpoint exported"),
@@ -166,13 +169,15 @@ def facts(side: dict[str, Any]) -> dict[str, Any]:
 
 
 def changes(entry: Entry) -> Iterator[Change]:
-    """As they are stored, which is what an auditor must see."""
-    labels = {each.attname: each.verbose_name for each in apps.get_model(entry.subject_type)._meta.concrete_fields}
+    """As they are stored, which is what an auditor must see; but an instant is in São Paulo's time."""
+    fields = {each.attname: each for each in apps.get_model(entry.subject_type)._meta.concrete_fields}
 
-    def text(value: object) -> str:
+    def text(name: str, value: object) -> str:
+        if isinstance(value, str) and isinstance(fields.get(name), DateTimeField):
+            return timezone.localtime(datetime.fromisoformat(value)).isoformat(" ", "seconds")
         return "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
     for name, value in facts(entry.after).items():
-        if entry.before or text(value):
-            label = str(capfirst(labels.get(name, name)))
-            yield Change(label, text(entry.before.get(name)) if entry.before else None, text(value))
+        if entry.before or text(name, value):
+            label = str(capfirst(fields[name].verbose_name if name in fields else name))
+            yield Change(label, text(name, entry.before.get(name)) if entry.before else None, text(name, value))

@@ -16,6 +16,8 @@ from lastro.audit.entries import Entries
 from registry.assets.models import Asset
 from registry.billing.models import Invoice
 from registry.disputes.models import Dispute
+from registry.hours.models import Circular
+from registry.imports.models import Import
 from registry.journal.models import Entry, Recorded
 from registry.kit.api.policies import Pages
 from registry.kit.filters import DateFilter, Filters, PortfolioFilters, choice_filter, search_filter
@@ -23,6 +25,7 @@ from registry.kit.http import user_of
 from registry.kit.lists import ListScreen
 from registry.kit.timeline import Timeline
 from registry.liens.models import Lien
+from registry.market.models import Delivery
 from registry.requests.models import Request
 from tabular.cells import fold
 
@@ -59,7 +62,12 @@ class AuditFilters(PortfolioFilters):
                 Filters({"q": text}, each.objects.visible_to(user)).qs
                 for each in (Lien, Dispute, Invoice, Certificate, Application)
             )
-            for subjects in (assets, requests, Lien.objects.filter(asset__in=assets), *others):
+            titled = (
+                Circular.objects.filter(number=text),
+                Import.objects.visible_to(user).filter(name__icontains=text),
+                Delivery.objects.visible_to(user).filter(source__icontains=text),
+            )
+            for subjects in (assets, requests, Lien.objects.filter(asset__in=assets), *others, *titled):
                 found |= Q(subject_id__in=subjects.values("pk"))
         if re.fullmatch("[0-9a-f]{8}", start := text.lower()[:8]):
             found |= Q(subject_id__range=(UUID(start.ljust(32, "0")), UUID(start.ljust(32, "f"))))

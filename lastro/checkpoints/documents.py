@@ -21,7 +21,7 @@ from certificates.signing import Key
 from lastro.backups.archive import from_a_later_release
 from phrases import Phrase, Problem
 from registry.journal import spans
-from registry.journal.models import as_fact
+from registry.journal.facts import as_fact
 from registry.journal.spans import Span
 
 FORMAT_VERSION = 1

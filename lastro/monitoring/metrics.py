@@ -11,7 +11,8 @@ from functools import cache
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.db import Error
-from django.db.models import Max, Min
+from django.db.models import Max, Min, Sum
+from django.db.models.functions import Greatest
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.crypto import constant_time_compare
@@ -62,7 +63,8 @@ def _state() -> Iterator[tuple[str, str, float]]:
     yield "requests_pending", "Requests that await a decision.", pending.count()
     earliest = pending.aggregate(first=Min("deadline"))["first"]
     yield "lapse_delay_seconds", "Since the oldest deadline that has passed and is not yet recorded.", age(earliest)
-    yield "notifications_backlog", "Journal entries not yet read for notifications.", Backlog.objects.count()
+    unread = Backlog.objects.aggregate(count=Sum(Greatest("entry_ids__len", 1), default=0))["count"]
+    yield "notifications_backlog", "Journal entries not yet read for notifications.", unread
     yield "letters_unsent", "Emails that wait for the mail server.", unsent.count()
     yield "letters_failing", "Of those, the ones already tried.", unsent.exclude(error="").count()
     expiring = Token.objects.in_force().filter(expires_at__lte=now + Token.NOTICE).exclude(last_used_at=None)

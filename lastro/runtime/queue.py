@@ -15,6 +15,7 @@ from django_q.signing import BadSignature, SignedPackage
 from lastro import jobs
 from lastro.jobs import Lane
 from registry.background import MAX_ATTEMPTS
+from registry.parts.services import HELP
 
 logger = logging.getLogger(__name__)
 
@@ -22,6 +23,7 @@ logger = logging.getLogger(__name__)
 LEASE = timedelta(seconds=15)
 PROBE_SECONDS = 3
 _POLL_SECONDS = 0.2
+_BACKLOG_SECONDS = 1
 
 #: The id of a row, or None for a job that has none, and the signed job.
 Delivery = tuple[int | None, str]
@@ -33,9 +35,9 @@ class Queue(ORM):
     def __init__(self, room: Mapping[Lane, int]) -> None:
         super().__init__()
         self.room = room
-        self._running: dict[int, Lane] = {}
+        self._running: dict[int, object] = {}
         self._waiting: dict[int, dict[str, Any]] = {}
-        self._next_probe = 0.0
+        self._next_probe = self._next_look = 0.0
 
     @property
     def rows(self) -> QuerySet[Any]:
@@ -44,6 +46,9 @@ class Queue(ORM):
 
     def dequeue(self) -> list[Delivery]:
         self._forget_finished()
+        if time.monotonic() >= self._next_look:
+            self._next_look = time.monotonic() + _BACKLOG_SECONDS
+            jobs.follow_the_journal([*self._running.values(), *(task["func"] for task in self._waiting.values())])
         deliveries = [*self._keep_alive(), *self._take()]
         if not deliveries:
             time.sleep(_POLL_SECONDS / 2 if self._running else _POLL_SECONDS)
@@ -71,8 +76,9 @@ class Queue(ORM):
     def _take(self) -> Iterator[Delivery]:
         free = self.rows.filter(lock__lte=timezone.now()).exclude(pk__in=self._running)
         self._read(free)
-        busy = Counter(self._running.values())
-        for pk, task in sorted(self._waiting.items()):
+        busy = Counter(map(jobs.lane_of, self._running.values()))
+        # Help for a large job goes last, so that a small one does not queue behind it.
+        for pk, task in sorted(self._waiting.items(), key=lambda row: (row[1]["func"] == HELP, row[0])):
             lane = jobs.lane_of(task["func"])
             if busy[lane] >= self.room[lane] or pk not in self._waiting:
                 continue
@@ -85,7 +91,7 @@ class Queue(ORM):
                 self.delete(pk)
                 continue
             self._drop_twins(task, free)
-            self._running[pk] = lane
+            self._running[pk] = task["func"]
             busy[lane] += 1
             yield pk, payload
 

@@ -1,5 +1,6 @@
 """The terms that decide what an asset is worth."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from datetime import date
 from decimal import ROUND_UP, Decimal, localcontext
@@ -73,6 +74,13 @@ class Terms:
 
     def __post_init__(self) -> None:
         conditions.check(self)
+
+    @classmethod
+    def unchecked(cls, values: Mapping[str, Any]) -> Self:
+        """Return terms that were checked when they were stored. They must open even if a rule has tightened since."""
+        terms = object.__new__(cls)
+        vars(terms).update(values)
+        return terms
 
     @property
     def further(self) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from reconciliation.comparison.effects import gives_books_figure
 from reconciliation.comparison.matching import Finding, key_of
 from reconciliation.models import Difference
 from registry.hours.timetable import LOCAL_HOLIDAYS
-from registry.journal.models import as_fact
+from registry.journal.facts import as_fact
 from registry.participants.models import Portfolio
 from registry.requests.commands import ON_A_LIEN, Type
 from registry.requests.commands.updates import Reason

@@ -29,12 +29,12 @@ from registry.attachments import services as attachments
 from registry.imports.json_files import is_json
 from registry.journal import bulk
 from registry.journal import services as journal
-from registry.journal.models import as_fact
+from registry.journal.facts import as_fact
 from registry.journal.services import Event
-from registry.journal.spans import wait_until_complete
 from registry.participants.models import Function, Mandate, Portfolio
 from registry.parts import services as parts
 from registry.parts.packing import Bundle
+from registry.parts.services import wait_until_complete
 from registry.requests.models import Request
 from registry.requests.services.deadlines import authorize_lapsed
 from registry.valuations import snapshot

@@ -18,7 +18,7 @@ from registry.assets.export import cell
 from registry.assets.layout import FIELDS, ROW_FIELDS
 from registry.assets.packing import PACKED
 from registry.assets.registration import Registration
-from registry.journal.models import as_fact
+from registry.journal.facts import as_fact
 from registry.valuations.snapshot import Holding
 from registry.valuations.tables import COLUMNS
 from tabular.cells import STRICT

@@ -15,7 +15,7 @@ from reconciliation.comparison.books import BadRow, RawRow
 from reconciliation.comparison.causes import Detective
 from reconciliation.comparison.matching import Balance, Comparison, Finding, key_of
 from reconciliation.models import Difference
-from registry.journal.models import as_fact
+from registry.journal.facts import as_fact
 from registry.participants.models import Portfolio
 from registry.parts.packing import Bundle
 from registry.valuations.appraisal import Appraiser, Outline

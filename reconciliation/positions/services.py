@@ -18,12 +18,12 @@ from registry.attachments.models import Attachment
 from registry.attachments.pieces import piece_of
 from registry.errors import Conflict, NotFound
 from registry.journal import services as journal
-from registry.journal.models import as_fact
+from registry.journal.facts import as_fact
 from registry.journal.services import Event
-from registry.journal.spans import wait_until_complete
 from registry.market.queries import Revisions
 from registry.participants.models import Function, User
 from registry.parts import services as parts
+from registry.parts.services import wait_until_complete
 from registry.requests.services.deadlines import authorize_lapsed
 from registry.valuations.appraisal import Appraiser, Outline
 from registry.valuations.snapshot import Slice, end_of, slices_at, start_of

@@ -53,7 +53,11 @@ class Run(NamedTuple):
 class AssessmentQuerySet(Scoped["Assessment"]):
     def scope(self, user: User) -> Q:
         # Its findings tell of what its asker can see, which is more than a provider can.
-        mine = Q(asker=user.participant) if user.works_for_provider else Q()
+        mine = (
+            Q(asker=user.participant) & ~Q(occasion=Assessment.Occasion.REGISTRATION)
+            if user.works_for_provider
+            else Q()
+        )
         return mine & Q(portfolio__in=Portfolio.objects.visible_to(user))
 
     def of_asset(self, asset_id: UUID) -> Self:
@@ -73,9 +77,13 @@ class Assessment(Recorded):
 
     portfolio = models.ForeignKey(Portfolio, models.PROTECT, verbose_name=_("portfolio"), related_name="+")
     #: Whose view of the record it takes. Before a registration, that is the agent, who must decide it.
-    asker = models.ForeignKey(Participant, models.PROTECT, verbose_name=_("participant"), related_name="+")
+    asker = models.ForeignKey(
+        Participant, models.PROTECT, verbose_name=_("participant"), related_name="+", db_index=False
+    )
     occasion = models.CharField(_("occasion"), max_length=20, choices=Occasion)
-    asset = models.ForeignKey(Asset, models.PROTECT, verbose_name=_("asset"), related_name="assessments", null=True)
+    asset = models.ForeignKey(
+        Asset, models.PROTECT, verbose_name=_("asset"), related_name="assessments", null=True, db_index=False
+    )
     batch = models.UUIDField(_("file id"), null=True, db_index=True)
     data = models.JSONField(_("terms"))
     findings = models.JSONField(_("indicators"))
@@ -95,6 +103,8 @@ class Assessment(Recorded):
         indexes = [
             models.Index(fields=["-assessed_at", "identifier"], name="assessment_newest_first"),
             models.Index(fields=["identity"], name="assessment_by_identity"),
+            models.Index(fields=["asset"], condition=Q(asset__isnull=False), name="assessment_of_asset"),
+            models.Index(fields=["asker"], condition=~Q(occasion="registration"), name="assessment_on_demand"),
         ]
 
     def __str__(self) -> str:

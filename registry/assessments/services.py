@@ -1,6 +1,7 @@
 """Assessments (manual, §4.1): before each registration, and on demand."""
 
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from typing import Any
 from uuid import UUID
 
@@ -10,17 +11,16 @@ from django.utils import timezone
 
 from phrases import Phrase
 from pricing import Methodology
-from registry.assessments.assessor import Assessor
-from registry.assessments.findings import found, result_of
+from registry.assessments.assessor import Assessor, Earlier
+from registry.assessments.findings import Findings, found, result_of
 from registry.assessments.models import Action, Assessment, read_as_given
 from registry.assets.models import Asset
 from registry.assets.registration import Registration
 from registry.documents import root
 from registry.errors import Forbidden
 from registry.hours.timetable import Timetable
-from registry.journal import bulk
 from registry.journal import services as journal
-from registry.journal.services import Event
+from registry.journal.services import Act, Event
 from registry.liens.layout import ORDERS
 from registry.liens.models import Lien
 from registry.participants.access import portfolio_for, require_role
@@ -46,9 +46,9 @@ def assess_asset(*, by: User, asset_id: UUID) -> Assessment:
     return assess(by=by, assessor=assessor, registrations=[asset.registration], occasion=Occasion.ASSET)[0]
 
 
-def agents_assessor(portfolio: Portfolio) -> Assessor:
+def agents_assessor(portfolio: Portfolio, instant: datetime | None = None) -> Assessor:
     """Before a registration, the registry looks through the eyes of the agent, who answers for it, whoever asks."""
-    return Assessor(User(participant=portfolio.agent, role=Role.AGENT), portfolio)
+    return Assessor(User(participant=portfolio.agent, role=Role.AGENT), portfolio, instant=instant)
 
 
 def assess(
@@ -58,25 +58,31 @@ def assess(
     registrations: Sequence[Registration],
     occasion: Occasion,
     batch: UUID | None = None,
+    earlier: Sequence[Earlier] = (),
 ) -> list[Assessment]:
     """The caller has checked access and opening hours."""
-    now = timezone.now()
-    new_assessment = bulk.maker(
-        Assessment,
-        portfolio=assessor.portfolio,
-        asker=assessor.viewer.participant,
+    act, results = Act(by, timezone.now()), assessor.assess(registrations, earlier=earlier)
+    with journal.batch():
+        return [
+            record(assessor, registration, findings, act, occasion, batch)
+            for registration, findings in zip(registrations, results, strict=True)
+        ]
+
+
+def record(
+    assessor: Assessor, registration: Registration, findings: Findings, act: Act, occasion: Occasion, batch: UUID | None
+) -> Assessment:
+    assessment = Assessment(
+        id=journal.new_id(),
+        portfolio_id=assessor.portfolio.pk,
+        asker_id=assessor.viewer.participant_id,
         occasion=occasion,
-        asset=assessor.asset,
+        asset_id=assessor.asset.pk if assessor.asset else None,
         batch=batch,
-        assessed_at=now,
+        assessed_at=act.at,
+        **Assessment.columns_of(registration, findings),
     )
-    assessments = [
-        new_assessment(**Assessment.columns_of(registration, findings))
-        for registration, findings in zip(registrations, assessor.assess(registrations), strict=True)
-    ]
-    action = Action.REQUESTED if by else Action.RUN
-    journal.create_all(assessments, Event(action, by, effective_at=now))
-    return assessments
+    return journal.create(assessment, act.event(Action.REQUESTED if act.by else Action.RUN))
 
 
 @transaction.atomic

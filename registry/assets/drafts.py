@@ -44,7 +44,10 @@ class Draft:
         self.sentence, lines = words.describe(terms), _schedule(terms)
         self.schedule, self.more = lines[:DATES_SHOWN], max(len(lines) - DATES_SHOWN, 0)
         with suppress(Invalid):
-            self.sentence = words.sentence_with_parties(Registration.read(record, typed(), methodology))
+            # The sentence has no identifier, and should not wait for one.
+            self.sentence = words.sentence_with_parties(
+                Registration.read({**record, "identifier": "X"}, typed(), methodology)
+            )
 
 
 def _schedule(terms: Terms | Contract) -> list[Line]:

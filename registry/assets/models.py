@@ -66,7 +66,8 @@ class AssetQuerySet(Scoped["Asset"]):
         """A company's branches are one person."""
         if len(document) == documents.CPF_LENGTH:
             return self.filter(holder_document=document)
-        return self.filter(holder_document__startswith=documents.root(document), holder_nature=Nature.COMPANY)
+        by_root = self.alias(holder_root=Left("holder_document", 8))
+        return by_root.filter(holder_root=documents.root(document), holder_nature=Nature.COMPANY)
 
     def totals_by_portfolio(self) -> dict[UUID, Mapping[str, Any]]:
         active = self.active().values("portfolio")
@@ -91,12 +92,14 @@ class Asset(Recorded):
     last_redeemed_on = models.DateField(_("last redeemed in part on"), null=True)
     #: Enforcement or assignment can split an asset. Its parts share the identifier; each has its own holder and liens.
     part = models.PositiveIntegerField(_("part"), default=1)
-    origin = models.ForeignKey("self", models.PROTECT, verbose_name=_("split from"), related_name="parts", null=True)
+    origin = models.ForeignKey(
+        "self", models.PROTECT, verbose_name=_("split from"), related_name="parts", null=True, db_index=False
+    )
 
     format_version = models.PositiveSmallIntegerField(default=FORMAT_VERSION, editable=False)
     kind = models.CharField(_("kind"), max_length=10)
     identifier = models.CharField(_("identifier"), max_length=100)
-    holder_document = models.CharField(_("holder"), max_length=14, db_index=True)
+    holder_document = models.CharField(_("holder"), max_length=14)
     holder_nature = models.CharField(_("holder’s nature"), max_length=2)
     issuer_document = models.CharField(_("issuer"), max_length=14)
     issue_date = models.DateField(_("issue date"))
@@ -117,11 +120,15 @@ class Asset(Recorded):
 
     # Derived from the terms, for the database to index, sum and search.
     identity = models.TextField(editable=False)
-    identifier_key = models.TextField(editable=False, db_index=True)
+    identifier_key = models.TextField(editable=False)
     issue_value = models.DecimalField(_("issue value"), max_digits=23, decimal_places=8)
     search_text = models.TextField(editable=False)
 
     objects = AssetQuerySet.as_manager()
+
+    inserted_by = "identity"
+    #: Every lien that it has had, if `liens.rules.load_liens` has read them.
+    loaded_liens: list[Any] | None = None
 
     if TYPE_CHECKING:
         # From `liens.models.with_encumbered`.
@@ -134,6 +141,10 @@ class Asset(Recorded):
             models.Index(fields=["-registered_at", "identifier"], name="asset_newest_first"),
             models.Index(fields=["matured", "maturity_date"], condition=Q(status="active"), name="asset_maturing"),
             search_index("asset_search"),
+            # These are declared here because `db_index` gives a text column a second index, for LIKE.
+            models.Index(fields=["identifier_key"], name="asset_by_identifier"),
+            models.Index(fields=["holder_document"], name="asset_by_holder"),
+            models.Index(fields=["origin"], condition=Q(origin__isnull=False), name="asset_parts"),
             # For the list's sortings, and the dashboards.
             models.Index(fields=["issue_date"], name="asset_by_issue_date"),
             models.Index(fields=["maturity_date"], name="asset_by_maturity"),

@@ -120,16 +120,12 @@ class Registration:
     @classmethod
     def from_columns(cls, row: Record) -> Self:
         """Of an asset's row. It was checked when it was written, and must open even if a rule has tightened since."""
-        registration, terms = object.__new__(cls), object.__new__(Terms)
-        for values, names in ((vars(terms), _OF_TERMS), (vars(registration), _OF_THE_REST)):
-            for name in names:
-                values[name] = _CODES[name].get(row[name]) if name in _CODES else row[name]
-        vars(registration)["terms"] = terms
-        if isinstance(vars(terms)["kind"], ContractKind):
-            vars(registration)["terms"] = packing.contract_of(row)
-        elif further := row.get(PACKED.name):
-            vars(terms).update(read_further(further, STRICT))
-        return registration
+        values = {name: _CODES[name].get(row[name]) if name in _CODES else row[name] for name in FIELDS}
+        rest = {name: values.pop(name) for name in _OF_THE_REST}
+        if isinstance(values["kind"], ContractKind):
+            return cls(**rest, terms=packing.contract_of(row))
+        further = row.get(PACKED.name)
+        return cls(**rest, terms=Terms.unchecked(values | read_further(further, STRICT) if further else values))
 
     @classmethod
     def read(cls, record: Record, notation: Notations, methodology: Methodology) -> Self:

@@ -1,13 +1,11 @@
 """What the record has against a registration whose terms are sound (manual, §4.2.3)."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from datetime import date
-from functools import cache
-from typing import Any, NamedTuple
+from uuid import UUID
 
 from django.db import connection
-from django.db.models import UUIDField, Value
-from django.db.models.functions import Cast
 from django.utils import timezone
 
 from phrases import Invalid, Phrase, Problem
@@ -17,87 +15,103 @@ from registry.assets.models import Asset
 from registry.assets.registration import Registration
 from registry.documents import punctuated, root
 from registry.errors import Conflict
-from registry.participants.models import IssuerGrant, Participant, Portfolio, RestrictedHolder
+from registry.participants.models import Participant, Portfolio
+
+_KNOWN = """
+SELECT 'agent', document, status FROM participants_participant
+WHERE kind = 'agent' AND left(document, 8) = ANY(%(parties)s)
+UNION ALL
+SELECT 'restricted', document, cause FROM participants_restrictedholder
+WHERE is_active AND left(document, 8) = ANY(%(parties)s)
+UNION ALL
+SELECT 'grant', document, agent_id::text FROM participants_issuergrant
+WHERE is_active AND left(document, 8) = ANY(%(parties)s)
+UNION ALL
+SELECT 'asset', identity, portfolio_id::text FROM assets_asset
+WHERE status = 'active' AND identity = ANY(%(identities)s)
+"""
 
 
-class Lists(NamedTuple):
-    """By the roots of their documents: whose assets an agent may register, and who may hold no deposit."""
+class Known:
+    """What the record knows of the parties and the identities of some registrations. It is read in one statement."""
 
-    issuers: set[str]
-    barred: set[str]
-
-    @classmethod
-    def of(cls, agent: Participant) -> "Lists":
-        lists = cls({root(agent.document)}, set())
+    def __init__(self, registrations: Collection[Registration]) -> None:
+        #: By a document's root: its statuses as an agent, its causes on the restricted list, and the agents that the
+        #: operator lets register for it.
+        self.agents: dict[str, set[str]] = defaultdict(set)
+        self.restricted: dict[str, set[str]] = defaultdict(set)
+        self.grants: dict[str, set[str]] = defaultdict(set)
+        #: The portfolio of each identity that has an active registration.
+        self.active: dict[str, UUID] = {}
+        self.today = timezone.localdate()
+        self._admitted: set[str] = set()
+        parties = {document[:8] for each in registrations for document in (each.holder_document, each.issuer_document)}
+        lists = {"agent": self.agents, "restricted": self.restricted, "grant": self.grants}
         with connection.cursor() as cursor:
-            cursor.execute(*_listed())
-            for document, granted_to in cursor.fetchall():
-                lists.barred.add(root(document))
-                if granted_to == agent.pk:
-                    lists.issuers.add(root(document))
-        return lists
+            cursor.execute(_KNOWN, {"parties": list(parties), "identities": [each.identity for each in registrations]})
+            for what, key, detail in cursor.fetchall():
+                if what == "asset":
+                    self.active[key] = UUID(detail)
+                else:
+                    lists[what][root(key)].add(detail)
 
+    def answers_for(self, agent: Participant, document: str) -> bool:
+        party = root(document)
+        return party == root(agent.document) or str(agent.pk) in self.grants.get(party, ())
 
-@cache
-def _listed() -> tuple[str, tuple[Any, ...]]:
-    """Compiled once: that takes longer than the query, and every registration makes it."""
-    nobody = Cast(Value(None), UUIDField())
-    grants = IssuerGrant.objects.filter(is_active=True).order_by().values_list("document", "agent")
-    others = Participant.objects.filter(kind=Participant.Kind.AGENT), RestrictedHolder.objects.filter(is_active=True)
-    return grants.union(*(each.order_by().values_list("document", nobody) for each in others)).query.sql_with_params()
+    def may_register(self, agent: Participant, registration: Registration) -> bool:
+        """The bank is the issuer of most kinds, and the holder of a credit note."""
+        is_lender = _is_credit(registration) and self.answers_for(agent, registration.holder_document)
+        return is_lender or self.answers_for(agent, registration.issuer_document)
+
+    def bars_holder(self, registration: Registration) -> bool:
+        holder = root(registration.holder_document)
+        return bars_holders(registration) and (holder in self.agents or holder in self.restricted)
+
+    def objection(self, agent: Participant, new: Registration, old: Registration | None = None) -> Problem | None:
+        """Of two registrations for the same asset, the first that is asked about stands.
+
+        A correction is not judged on what it leaves as it was: a move or an enforcement may have put it there.
+        """
+        is_same = old is not None and new.identity == old.identity
+        # This comes first, so that nobody can take or probe another bank's identifiers.
+        if not is_same and not self.may_register(agent, new):
+            return _not_allowed(agent, new)
+        kept_holder = old and bars_holders(old) and root(old.holder_document)
+        if self.bars_holder(new) and root(new.holder_document) != kept_holder:
+            message = Phrase("The holder of a CDB or RDB cannot be a financial institution, or be in liquidation.")
+            return Invalid({"holder_document": message}, "holder_not_eligible")
+        if new.terms.issue_date > self.today:
+            return Invalid({"issue_date": Phrase("An asset cannot be registered before it is issued.")}, "not_issued")
+        if problem := _of_its_kind(new, self.today) or _of_new_fixings(new, old):
+            return problem
+        if not is_same and (new.identity in self.active or new.identity in self._admitted):
+            return already_registered(new)
+        self._admitted.add(new.identity)
+        return None
 
 
 def objections(
     portfolio: Portfolio, registrations: Sequence[Registration], instead_of: Registration | None = None
 ) -> list[Problem | None]:
-    """One answer for each registration. Of two for the same asset, the first stands.
+    known = Known(registrations)
+    return [known.objection(portfolio.agent, each, instead_of) for each in registrations]
 
-    A correction is not judged on what it leaves as it was: a move or an enforcement may have put it there.
-    """
-    issuers, barred = Lists.of(portfolio.agent)
-    taken = _active_identities(registrations)
-    if instead_of:
-        taken.discard(instead_of.identity)
-        if bars_holders(instead_of):
-            barred.discard(root(instead_of.holder_document))
-    today = timezone.localdate()
 
-    def objection(each: Registration) -> Problem | None:
-        is_same = instead_of is not None and each.identity == instead_of.identity
-        # First, so that nobody can take or probe another bank's identifiers.
-        if not is_same and not may_register(each, issuers):
-            if _is_credit(each):
-                message = Phrase("%(agent)s may register only credit notes that it holds.", agent=portfolio.agent.name)
-                return Invalid({"holder_document": message}, "issuer_not_allowed")
-            message = Phrase(
-                "%(agent)s may not register assets issued by %(issuer)s. Only the operator can list another issuer.",
-                agent=portfolio.agent.name,
-                issuer=punctuated(each.issuer_document),
-            )
-            return Invalid({"issuer_document": message}, "issuer_not_allowed")
-        if bars_holders(each) and root(each.holder_document) in barred:
-            message = Phrase("The holder of a CDB or RDB cannot be a financial institution, or be in liquidation.")
-            return Invalid({"holder_document": message}, "holder_not_eligible")
-        if each.terms.issue_date > today:
-            return Invalid({"issue_date": Phrase("An asset cannot be registered before it is issued.")}, "not_issued")
-        if problem := _of_its_kind(each, today) or _of_new_fixings(each, instead_of):
-            return problem
-        if each.identity in taken:
-            return already_registered(each)
-        taken.add(each.identity)
-        return None
-
-    return [objection(each) for each in registrations]
+def _not_allowed(agent: Participant, registration: Registration) -> Invalid:
+    if _is_credit(registration):
+        message = Phrase("%(agent)s may register only credit notes that it holds.", agent=agent.name)
+        return Invalid({"holder_document": message}, "issuer_not_allowed")
+    message = Phrase(
+        "%(agent)s may not register assets issued by %(issuer)s. Only the operator can list another issuer.",
+        agent=agent.name,
+        issuer=punctuated(registration.issuer_document),
+    )
+    return Invalid({"issuer_document": message}, "issuer_not_allowed")
 
 
 def _is_credit(registration: Registration) -> bool:
     return isinstance(registration.kind, Kind) and registration.kind.is_credit
-
-
-def may_register(registration: Registration, issuers: set[str]) -> bool:
-    """The bank is the issuer of most kinds, and the holder of a credit note."""
-    is_lender = _is_credit(registration) and root(registration.holder_document) in issuers
-    return is_lender or root(registration.issuer_document) in issuers
 
 
 def bars_holders(registration: Registration) -> bool:
@@ -146,8 +160,3 @@ def already_registered(registration: Registration) -> Conflict:
 def require_active(asset: Asset) -> None:
     if not asset.is_active:
         raise Conflict("asset_closed", Phrase("This asset has been redeemed, paid, terminated or cancelled."))
-
-
-def _active_identities(registrations: Sequence[Registration]) -> set[str]:
-    active = Asset.objects.active().filter(identity__any=[each.identity for each in registrations])
-    return set(active.values_list("identity", flat=True))

@@ -1,28 +1,38 @@
 """Writes assets. What each change must respect is in `rules`, and in the apps above that ask for it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
-from typing import NamedTuple
+from functools import wraps
+from typing import NamedTuple, ParamSpec, TypeVar
 from uuid import UUID
 
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError, connection, transaction
 from django.db.models import Max
 from django.utils import timezone
 
-from phrases import Problem
-from registry import locks
+from phrases import Phrase, Problem
 from registry.assets.models import Action, Asset
 from registry.assets.registration import Registration
-from registry.assets.rules import already_registered, objections
-from registry.journal import bulk
+from registry.assets.rules import objections
+from registry.errors import Conflict
 from registry.journal import services as journal
 from registry.journal.services import Act, Event
 from registry.participants.models import Portfolio, User
 
 _ONE_REGISTRATION = "one_active_registration"
+_RETRIES = 20
 _CHUNK = 1000
+_LOCK = """
+SELECT FROM assets_asset WHERE id = ANY(ARRAY(
+    SELECT part.id FROM assets_asset asset JOIN assets_asset part USING (identifier_key, identity)
+    WHERE asset.id = ANY(%s)
+)) ORDER BY id FOR NO KEY UPDATE
+"""
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 class Way(NamedTuple):
@@ -37,32 +47,52 @@ BY_ENFORCEMENT = Way(Action.HANDED_OVER, Action.PART_HANDED_OVER, Action.SPLIT_O
 BY_ASSIGNMENT = Way(Action.ASSIGNED, Action.PART_ASSIGNED, Action.SPLIT_BY_ASSIGNMENT)
 
 
+def atomic_with_retry(service: Callable[P, T]) -> Callable[P, T]:
+    """Run a service in a transaction, and again if a rival registers one of its assets between its check and its write.
+
+    The second check sees the rival's asset.
+    """
+
+    @wraps(service)
+    def run(*args: P.args, **kwargs: P.kwargs) -> T:
+        for _ in range(_RETRIES):
+            try:
+                with transaction.atomic():
+                    return service(*args, **kwargs)
+            except IntegrityError as error:
+                if _ONE_REGISTRATION not in str(error):
+                    raise
+        raise Conflict("already_registered", Phrase("Others are registering these same assets now. Try again."))
+
+    return run
+
+
+def create(portfolio: Portfolio, registration: Registration, act: Act) -> Asset:
+    """The caller has found no objection to it."""
+    asset = Asset(
+        id=journal.new_id(), portfolio_id=portfolio.pk, registered_at=act.at, **Asset.columns_of(registration)
+    )
+    return journal.create(asset, act.event(Action.REGISTERED))
+
+
+@atomic_with_retry
 def register(
     *, by: User | None, at: datetime, portfolio: Portfolio, registrations: Sequence[Registration]
 ) -> list[Asset | Problem]:
-    """Carry out authorized requests: for each, the asset, or why it no longer fits."""
-    new_asset = bulk.maker(Asset, portfolio=portfolio, registered_at=at)
-    while True:
-        outcomes = [
-            problem or new_asset(**Asset.columns_of(registration))
-            for registration, problem in zip(registrations, objections(portfolio, registrations), strict=True)
-        ]
-        # Racing batches insert in one order, so that one waits for the other and they never deadlock.
-        assets = sorted((each for each in outcomes if isinstance(each, Asset)), key=lambda asset: asset.identity)
-        try:
-            with transaction.atomic():
-                journal.create_all(assets, Event(Action.REGISTERED, by, effective_at=at))
-        except IntegrityError as error:
-            # A rival committed between the check and the insert. The next check sees it.
-            if _ONE_REGISTRATION not in str(error):
-                raise
-        else:
-            return outcomes
+    """Return, for each registration, its asset or why it does not fit."""
+    with journal.batch():
+        problems = zip(registrations, objections(portfolio, registrations), strict=True)
+        return [problem or create(portfolio, registration, Act(by, at)) for registration, problem in problems]
 
 
 def lock(asset_ids: Iterable[UUID]) -> None:
-    """An asset's lock also guards its liens and its requests, so it is taken before theirs, and in one order."""
-    list(Asset.objects.filter(pk__in=asset_ids).order_by("pk").select_for_update(no_key=True).values_list("pk"))
+    """An asset's lock also guards its liens, its requests and its split, so it is taken first, and in one order.
+
+    The other parts of each asset are locked with it, because a new part takes the next number among them all.
+    """
+    if ids := list(asset_ids):
+        with connection.cursor() as cursor:
+            cursor.execute(_LOCK, [ids])
 
 
 def restate(asset: Asset, registration: Registration, event: Event, **more: object) -> None:
@@ -71,13 +101,7 @@ def restate(asset: Asset, registration: Registration, event: Event, **more: obje
     if registration.identity != asset.identity:
         # Under a code of its own, a part is an asset like any other.
         values["part"] = 1
-    try:
-        with transaction.atomic():
-            journal.change(asset, event, **values)
-    except IntegrityError as error:
-        if _ONE_REGISTRATION not in str(error):
-            raise
-        raise already_registered(registration) from None
+    journal.change(asset, event, **values)
     asset.registration = registration
 
 
@@ -96,8 +120,7 @@ def hand_over(asset: Asset, amount: Decimal, holder_document: str, act: Act, way
     if amount == asset.issue_value:
         restate(asset, taken, act.event(way.whole))
         return
-    # Two parts of one asset can be split at the same time, each under its own row's lock.
-    locks.hold(f"parts of {asset.identity}")
+    journal.flush()
     family = Asset.objects.filter(identifier_key=asset.identifier_key, identity=asset.identity)
     part = Asset(
         portfolio=asset.portfolio,

@@ -13,7 +13,6 @@ from django.db.models import BinaryField, Func
 from phrases import Invalid, Phrase
 from registry import inputs
 from registry.attachments.models import Attachment
-from registry.journal import bulk
 from registry.journal import services as journal
 from registry.journal.services import Actor, Event
 
@@ -42,8 +41,7 @@ def store(*, by: Actor, file: "File[bytes]", megabytes: int = MAX_MEGABYTES) -> 
 
 def keep(by: Actor | None, name: str, content: bytes) -> Attachment:
     attachment = Attachment(name=name, sha256=hashlib.sha256(content).hexdigest(), content=content)
-    with bulk.in_binary():
-        return journal.create(attachment, Event("attachment.stored", by))
+    return journal.create(attachment, Event("attachment.stored", by))
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from pricing.rounding import round2
-from registry.journal.models import as_fact
+from registry.journal.facts import as_fact
 
 
 class Service(models.TextChoices):

@@ -12,11 +12,11 @@ from registry.imports import services
 from registry.imports.models import Import, ImportRow
 from registry.imports.views import ImportFilters
 from registry.kit.api.policies import Pages
-from registry.kit.api.views import Resource
 from registry.participants.access import require_role
 from registry.participants.models import Role
 from registry.requests.api.bodies import ReasonSerializer
-from registry.requests.api.records import TallySerializer, tally
+from registry.requests.api.deciding import Deciding, deciding
+from registry.requests.models import Decision
 from registry.requests.services import decisions
 
 
@@ -58,12 +58,13 @@ class RowPages(Pages):
     position = serializers.IntegerField()
 
 
-class Imports(Resource):
+class Imports(Deciding):
     """Files of registrations."""
 
     rows = Import.objects.all()
     serializer_class = ImportSerializer
     filterset_class = ImportFilters
+    deciding_actions = ("authorize", "refuse", "withdraw")
 
     def get_parsers(self) -> list[Any]:
         return [*super().get_parsers(), MultiPartParser()]
@@ -81,23 +82,20 @@ class Imports(Resource):
         page = self.paginate_queryset(self.get_object().rows.rejected())
         return self.get_paginated_response(RejectedRowSerializer(page, many=True).data)
 
-    @extend_schema(request=None, responses=TallySerializer)
+    @deciding(request=None)
     @action(["POST"], detail=True)
     def authorize(self, request: Request, pk: str) -> Response:
         """Authorize all of the file's pending requests."""
-        ids = decisions.ids_in_batch(self.user, self.pk)
-        return tally(ids, decisions.authorize(by=self.user, request_ids=ids))
+        return self.decide(Decision.Kind.AUTHORIZE, decisions.in_batch(self.user, self.pk))
 
-    @extend_schema(request=ReasonSerializer, responses=TallySerializer)
+    @deciding(request=ReasonSerializer)
     @action(["POST"], detail=True)
     def refuse(self, request: Request, pk: str) -> Response:
         """Refuse all of the file's pending requests."""
-        ids = decisions.ids_in_batch(self.user, self.pk)
-        return tally(ids, decisions.refuse(by=self.user, request_ids=ids, **self.read(ReasonSerializer)))
+        return self.decide(Decision.Kind.REFUSE, decisions.in_batch(self.user, self.pk), **self.read(ReasonSerializer))
 
-    @extend_schema(request=None, responses=TallySerializer)
+    @deciding(request=None)
     @action(["POST"], detail=True)
     def withdraw(self, request: Request, pk: str) -> Response:
         """Withdraw all of the file's pending requests."""
-        ids = decisions.ids_in_batch(self.user, self.pk)
-        return tally(ids, decisions.withdraw(by=self.user, request_ids=ids))
+        return self.decide(Decision.Kind.WITHDRAW, decisions.in_batch(self.user, self.pk))

@@ -1,61 +1,92 @@
-"""Turns a confirmed file's rows into requests, or into assessments, in one transaction."""
+"""Turns a confirmed file's rows into requests, or into assessments. Any cluster can take a part of them."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from itertools import islice
 
 from django.db import transaction
-from django.db.models.functions import Collate
+from django.db.models import F, Sum, Window
+from django.db.models.fields.json import KT
+from django.db.models.functions import FirstValue
+from django.utils import timezone
 
 from phrases import Problem
+from registry import locks
 from registry.assessments import services as assessments
-from registry.assessments.assessor import Assessor
-from registry.assessments.models import Assessment
+from registry.assessments.assessor import Assessor, Earlier
 from registry.assets.registration import Registration
-from registry.imports.checking import rows_rejected
-from registry.imports.models import Import, ImportRow, ImportRowQuerySet
-from registry.journal import bulk
+from registry.assets.rules import objections
+from registry.assets.services import atomic_with_retry
+from registry.imports.checking import reject, rows_rejected
+from registry.imports.models import Import, ImportRowQuerySet
 from registry.journal import services as journal
 from registry.journal.services import Event
 from registry.participants.access import portfolio_for
 from registry.participants.models import Function, User
+from registry.parts import services as parts
 from registry.requests.models import Request
+from registry.requests.services.mandates import fail_unauthorized
 from registry.requests.services.submission import Origin, Submission
 
-#: How many rows are in memory at once.
-_CHUNK = 20_000
+_CHUNK = 2000
+
+#: The rows of one part, by number.
+Places = dict[int, Earlier]
 
 
-@transaction.atomic
-def apply(file: Import) -> None:
-    """Opening hours were checked at confirmation: a file confirmed at 18:59 is not lost to a busy queue."""
-    by = User.objects.get(pk=str(file.confirmed_by_id))
-    portfolio = portfolio_for(by, file.portfolio_id, Function.REGISTER)
-    # Racing registrations insert their assets in one order, and so must the chunks of a file.
-    order = [Collate("identity", "C")] if by.acts_alone and file.valid > _CHUNK else []
-    stale: dict[int, Problem] = {}
-    with transaction.atomic():
-        submission = Submission(by, portfolio, Origin(Request.Channel.FILE, file.pk, file.name))
-        for rows in _chunks(file.rows.valid().order_by(*order, "number")):
-            # The record may have changed since the preview.
-            stale |= {number: each for number, each in submission.add(rows).items() if isinstance(each, Problem)}
-        accepted = 0 if stale and not file.partial else file.valid - len(stale)
-        transaction.set_rollback(not accepted)
-    if stale:
-        found = file.rows.filter(number__any=stale).values_list("pk", "number")
-        bulk.update([ImportRow(pk=pk, failure=stale[number].to_json()) for pk, number in found], ["failure"])
-    rejected = file.rejected + len(stale)
-    if accepted:
-        journal.change(file, Event("import.sent", by), status=Import.Status.DONE, accepted=accepted, rejected=rejected)
-    else:
-        fail(file, rows_rejected(rejected), rejected=rejected)
+@dataclass
+class Sender:
+    """The work on each part."""
+
+    file: Import
+    by: User
+    now: datetime
+
+    @atomic_with_retry
+    def __call__(self, places: Places) -> None:
+        rows, earlier = _registrations(self.file, places), [*places.values()]
+        if self.file.assess_only:
+            about = {"occasion": assessments.Occasion.FILE, "batch": self.file.pk, "earlier": earlier}
+            assessments.assess(by=self.by, assessor=self._assessor, registrations=[*rows.values()], **about)  # type: ignore[arg-type]
+            return
+        with transaction.atomic():
+            outcomes = self._submission.add(rows, earlier)
+            stale = {number: outcome for number, outcome in outcomes.items() if isinstance(outcome, Problem)}
+            self.file.rows.filter(number__any=rows.keys() - stale.keys(), findings__isnull=True).delete()
+            transaction.set_rollback(bool(stale) and not self.file.partial and self.file.valid <= _CHUNK)
+        reject(self.file, stale)
+
+    @cached_property
+    def _submission(self) -> Submission:
+        origin = Origin(Request.Channel.FILE, self.file.pk, self.file.name)
+        return Submission(self.by, self.file.portfolio, origin, self.now)
+
+    @cached_property
+    def _assessor(self) -> Assessor:
+        return Assessor(self.by, self.file.portfolio)
 
 
-@transaction.atomic
-def assess(file: Import) -> None:
-    by = User.objects.get(pk=str(file.confirmed_by_id))
-    assessor, occasion = Assessor(by, portfolio_for(by, file.portfolio_id, Function.REGISTER)), Assessment.Occasion.FILE
-    for rows in _chunks(file.rows.filter(data__isnull=False).order_by("number")):
-        assessments.assess(by=by, assessor=assessor, registrations=[*rows.values()], occasion=occasion, batch=file.pk)
-    journal.change(file, Event("import.assessed", by), status=Import.Status.ASSESSED)
+def apply(file: Import, *, is_fresh: bool = False) -> None:
+    """Opening hours were checked at confirmation: a file confirmed at 18:59 is not lost to a busy queue.
+
+    A file `is_fresh` if its rows have only just been checked.
+    """
+    by, now = User.objects.select_related("participant").get(pk=str(file.confirmed_by_id)), timezone.now()
+    is_all_or_none = not (file.partial or file.assess_only) and file.valid > _CHUNK
+    # Two such files could each pass the last check, and then take each other's assets.
+    must_wait = is_all_or_none and by.acts_alone
+    with locks.in_turn(f"files of {by.participant_id}") if must_wait else nullcontext():
+        if not parts.is_at_work(file.pk):
+            file.portfolio = portfolio_for(by, file.portfolio_id, Function.REGISTER)
+            if is_all_or_none and (must_wait or not is_fresh) and _check_again(file):
+                return _conclude(file, by)
+            now = timezone.now()
+            parts.Parts.of(file.pk, "send", lambda: (Sender(file, by, now), _places(file)), now)
+        parts.finish(file.pk, lambda share: Import.objects.filter(pk=file.pk).update(progress=int(100 * share)))
+    return _conclude(file, by)
 
 
 def fail(file: Import, problem: Problem, **values: int) -> None:
@@ -63,9 +94,45 @@ def fail(file: Import, problem: Problem, **values: int) -> None:
     journal.change(file, event, status=Import.Status.FAILED, failure=problem.to_json(), **values)
 
 
-def _chunks(rows: ImportRowQuerySet) -> Iterator[dict[int, Registration]]:
-    """By row number."""
-    ids = list(rows.values_list("pk", flat=True))
-    for start in range(0, len(ids), _CHUNK):
-        chunk = ImportRow.objects.filter(pk__any=ids[start : start + _CHUNK]).order_by("number")
-        yield {number: Registration.from_json(data or {}) for number, data in chunk.values_list("number", "data")}
+def _check_again(file: Import) -> bool:
+    """Return whether the record has come to reject any row. Once the first part is sent, there is no way back."""
+    for places in _places(file):
+        rows = _registrations(file, places)
+        problems = zip(rows, objections(file.portfolio, [*rows.values()]), strict=True)
+        reject(file, {number: problem for number, problem in problems if problem})
+    return file.rows.rejected().exists()
+
+
+def _places(file: Import) -> Iterator[Places]:
+    # What the record would refuse is still worth assessing.
+    rows = file.rows.filter(data__isnull=False) if file.assess_only else file.rows.valid()
+    rows = rows.annotate(
+        first=Window(FirstValue("number"), partition_by="likeness", order_by="number"),
+        twin=Window(FirstValue(KT("data__identifier")), partition_by="likeness", order_by="number"),
+        before=Window(Sum("amount"), partition_by="depositor", order_by="number") - F("amount"),
+    )
+    rest = rows.order_by("number").values_list("number", "first", "before").iterator(_CHUNK)
+    while places := list(islice(rest, _CHUNK)):
+        yield places
+
+
+def _registrations(rows: ImportRowQuerySet) -> dict[int, Registration]:
+    return {
+        number: Registration.from_json(data) for number, data in rows.order_by("number").values_list("number", "data")
+    }
+
+
+@transaction.atomic
+def _conclude(file: Import, by: User) -> None:
+    parts.discard(file.pk)
+    rejected, accepted = file.rows.rejected().count(), Request.objects.filter(batch=file.pk).count()
+    if file.assess_only:
+        journal.change(file, Event("import.assessed", by), status=Import.Status.ASSESSED, progress=100)
+    elif accepted:
+        sent = {"status": Import.Status.DONE, "accepted": accepted, "rejected": rejected, "progress": 100}
+        journal.change(file, Event("import.sent", by), **sent)
+        if by.works_for_provider:
+            # Its mandate may have been revoked while the parts were being sent.
+            fail_unauthorized(by=by, portfolio=file.portfolio, provider=by.participant)
+    else:
+        fail(file, rows_rejected(rejected), rejected=rejected)

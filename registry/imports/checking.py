@@ -1,22 +1,23 @@
 """Reads a file and stages its rows, each with its terms or its faults. Any cluster can take a part of them."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.db import transaction
+from django.db.models import F, Min, Window
+from django.db.models.fields.json import KT
 
 from phrases import Invalid, Phrase, Problem
 from pricing import Methodology
-from registry.assessments.assessor import Assessor, likeness_of
+from registry.assessments.assessor import Assessor, depositor_of, likeness_of
 from registry.assessments.findings import found, warnings_in
-from registry.assessments.rates import RateCheck
 from registry.assets.layout import ALL_FIELDS
 from registry.assets.packing import Notations
 from registry.assets.registration import Registration
-from registry.assets.rules import objections
+from registry.assets.rules import Known
 from registry.imports import json_files
 from registry.imports.models import Import, ImportRow, Original
 from registry.journal import bulk
@@ -31,15 +32,6 @@ from tabular.writing import retyped
 _TWIN = "near_duplicate.found"
 
 
-class Read(NamedTuple):
-    """What it takes to compare a row with those of the other parts."""
-
-    number: int
-    identity: str
-    identifier: str
-    likeness: Hashable
-
-
 @dataclass
 class Checker:
     """The work on each part."""
@@ -51,54 +43,64 @@ class Checker:
     warnings: list[Phrase]
     total: int
 
-    def __call__(self, given: Batch | list[Row]) -> list[Read]:
+    def __call__(self, given: Batch | list[Row]) -> None:
         rows, portfolio = given.rows() if isinstance(given, Batch) else given, self.file.portfolio
-        new_row, methodology = bulk.maker(ImportRow, upload_id=self.file.pk), Methodology(portfolio.methodology)
-        staged: dict[int, ImportRow] = {}
-        sound: dict[str, tuple[ImportRow, Registration]] = {}
-        reads = []
+        staged, sound, methodology = [], [], Methodology(portfolio.methodology)
         for row in rows:
-            staged[row.number] = own = new_row(number=row.number, **self._as_sent(row))
             try:
                 if row.defect:
                     raise Problem("malformed_row", row.defect)
-                each = Registration.read(row.cells, self.notations, methodology)
+                sound.append((row, Registration.read(row.cells, self.notations, methodology)))
             except Problem as problem:
-                own.failure = problem.to_json()
-            else:
-                # A repeated row gets its fault once it is known which came first in the whole file.
-                sound.setdefault(each.identity, (own, each))
-                reads.append(Read(row.number, each.identity, each.identifier, likeness_of(each)))
-        terms, assessor = [each for _, each in sound.values()], Assessor(self.file.uploaded_by, portfolio)
-        assessor.check_rate = self._check_rate
-        for (own, each), objection, findings in zip(
-            sound.values(), objections(portfolio, terms), assessor.assess(terms), strict=True
-        ):
-            own.findings, own.failure = warnings_in(findings) or None, objection.to_json() if objection else None
-            own.data, own.amount, own.identity = each.to_json(), each.issue_value, each.identity
-        bulk.insert(list(staged.values()))
-        return reads
+                staged.append(ImportRow(upload_id=self.file.pk, number=row.number, **self._rejected(row, problem)))
+        known = Known(registrations := [registration for _, registration in sound])
+        for (row, registration), findings in zip(sound, self._assessor.assess(registrations, known), strict=True):
+            problem = known.objection(portfolio.agent, registration)
+            values = {
+                "cells": {},
+                "data": registration.to_json(),
+                "identity": registration.identity,
+                "likeness": likeness_of(registration),
+                "depositor": depositor_of(registration),
+                "amount": registration.issue_value,
+                "findings": warnings_in(findings) or None,
+                "search_text": registration.search_text,
+            } | (self._rejected(row, problem) if problem else {})
+            staged.append(ImportRow(upload_id=self.file.pk, number=row.number, **values))
+        if staged:
+            bulk.insert(staged)
 
     @cached_property
-    def _check_rate(self) -> RateCheck:
-        """What it has looked up serves all the parts that this worker takes."""
-        return Assessor(self.file.uploaded_by, self.file.portfolio).check_rate
+    def _assessor(self) -> Assessor:
+        """The rates that it has looked up serve all the parts that this worker takes."""
+        return Assessor(self.file.uploaded_by, self.file.portfolio)
 
-    def _as_sent(self, row: Row) -> dict[str, Any]:
-        given = json_files.as_row(row.cells) if self.notations == STRICT else row.cells
-        notations = dict.fromkeys(given, self.notations) if isinstance(self.notations, Notation) else self.notations
-        cells = {
-            name: retyped(given[name], ALL_FIELDS[name].type, notations[name]) for name in given.keys() & ALL_FIELDS
-        }
+    def _rejected(self, row: Row, problem: Problem) -> dict[str, Any]:
+        cells = _as_sent(row.cells, self.notations)
         searched = f"{fold(cells.get('identifier', ''))} {fold(cells.get('holder_document', ''))}"
-        return {"cells": cells, "search_text": searched}
+        return {"cells": cells, "search_text": searched, "failure": problem.to_json()}
+
+
+def _as_sent(record: Mapping[str, Any], notations: Notations) -> dict[str, str]:
+    given = json_files.as_row(record) if notations == STRICT else record
+    by_name = dict.fromkeys(given, notations) if isinstance(notations, Notation) else notations
+    return {name: retyped(given[name], ALL_FIELDS[name].type, by_name[name]) for name in given.keys() & ALL_FIELDS}
+
+
+def reject(file: Import, problems: Mapping[int, Problem], **cleared: None) -> None:
+    """Mark rows that were sound by themselves, by number. Their cells are written back from their terms."""
+    for rows in _staged(file, problems):
+        for row in rows:
+            row.cells, row.failure = row.cells or _as_sent(row.data or {}, STRICT), problems[row.number].to_json()
+            vars(row).update(cleared)
+        bulk.update(rows, ["cells", "failure", *cleared])
 
 
 def check(file: Import) -> None:
     work = parts.Parts.of(file.pk, "check", lambda: _plan(file))
     work.finish(lambda share: Import.objects.filter(pk=file.pk).update(progress=int(100 * share)))
     with transaction.atomic():
-        _compare_across(file, (each for reads in work.results() for each in reads))
+        _compare_across(file)
         _publish(file, work.work)
         parts.discard(file.pk)
 
@@ -118,24 +120,19 @@ def _plan(file: Import) -> tuple[Checker, Iterable[Batch | list[Row]]]:
     return Checker(file, table.notations, headings, table.warnings, len(table.rows)), table.batches()
 
 
-def _compare_across(file: Import, reads: Iterable[Read]) -> None:
-    """Marks the rows that repeat an earlier one, and those that have a twin in an earlier part."""
-    first_row_of: dict[str, int] = {}
-    first_alike: dict[Hashable, str] = {}
-    repeated, twins = {}, {}
-    for number, identity, identifier, likeness in reads:
-        if (first := first_row_of.setdefault(identity, number)) != number:
-            repeated[number] = first
-        elif likeness in first_alike:
-            twins[number] = first_alike[likeness]
-        else:
-            first_alike[likeness] = identifier
-    for rows in _staged(file, repeated):
-        for row in rows:
-            fault = Phrase("Row %(row)s is the same asset.", row=str(repeated[row.number]))
-            row.failure = Invalid({"identifier": fault}, "repeated_in_file").to_json()
-            row.data = row.amount = row.findings = None
-        bulk.update(rows, ["failure", "data", "amount", "findings"])
+def _compare_across(file: Import) -> None:
+    """Mark the rows that repeat an earlier one, and those that have a twin in an earlier part."""
+    read = file.rows.exclude(identity="")
+    later = read.annotate(first=Window(Min("number"), partition_by="identity")).filter(first__lt=F("number"))
+    repeated = {
+        number: Invalid({"identifier": Phrase("Row %(row)s is the same asset.", row=str(first))}, "repeated_in_file")
+        for number, first in later.values_list("number", "first")
+    }
+    reject(file, repeated, data=None, amount=None, findings=None)
+    alike = read.filter(data__isnull=False).annotate(first=Window(Min("number"), partition_by="likeness"))
+    firsts = dict(alike.filter(first__lt=F("number")).values_list("number", "first"))
+    names = dict(read.filter(number__any={*firsts.values()}).values_list("number", KT("data__identifier")))
+    twins = {number: names[first] for number, first in firsts.items()}
     for rows in _staged(file, twins):
         for row in rows:
             row.findings = found(_TWIN, identifier=twins[row.number]) | (row.findings or {})
@@ -170,6 +167,7 @@ def _publish(file: Import, checker: Checker) -> None:
         rejected=rejected,
         warned=file.rows.warned().count(),
         attempts=0,
+        progress=0 if status == Import.Status.APPLYING else 100,
     )
 
 

@@ -1,5 +1,6 @@
 from pathlib import PurePath
 
+from django.db.models import Func, TextField
 from django.http import HttpResponseBase
 from django.utils.translation import gettext as _
 
@@ -16,8 +17,8 @@ def template(extension: str) -> HttpResponseBase:
 def rejected_rows(file: Import, extension: str) -> HttpResponseBase:
     """As they were sent, with their causes beside them, ready to be corrected and uploaded again."""
     rejected = file.rows.rejected().order_by("number")
-    # Every row of a table has the same columns.
-    sent = rejected.values_list("cells", flat=True).first() or {}
+    names = Func("cells", function="jsonb_object_keys", output_field=TextField())
+    sent = set(rejected.order_by().values_list(names, flat=True).distinct())
     fields = ROW_FIELDS | {name: each for name, each in ALL_FIELDS.items() if name in sent}
     rows = (
         [

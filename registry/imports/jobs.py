@@ -1,7 +1,7 @@
 from uuid import UUID
 
 from registry import background
-from registry.imports.applying import apply, assess, fail
+from registry.imports.applying import apply, fail
 from registry.imports.checking import check
 from registry.imports.models import Import
 
@@ -12,7 +12,10 @@ def advance(import_id: UUID) -> None:
 
 
 def _step(file: Import) -> None:
-    (check if file.status == Import.Status.CHECKING else assess if file.assess_only else apply)(file)
+    if is_fresh := file.status == Import.Status.CHECKING:
+        check(file)
+    if file.status == Import.Status.APPLYING:
+        apply(file, is_fresh=is_fresh)
 
 
 def resume() -> None:

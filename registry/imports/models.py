@@ -13,13 +13,15 @@ from registry.assessments.findings import Indicator, indicators
 from registry.assets.registration import Registration
 from registry.journal.models import Recorded
 from registry.participants.models import Participant, Portfolio, Scoped, User
+from registry.parts.services import writing
 from registry.readings import ReadFromFile
 
 
 class ImportQuerySet(Scoped["Import"]):
     def scope(self, user: User) -> Q:
         # A provider's file is its own draft until it becomes requests.
-        sent_to_me = Q(status=Import.Status.DONE, portfolio__agent=user.participant)
+        is_sent = Q(status=Import.Status.DONE) | Q(status=Import.Status.APPLYING, pk__in=writing().values("job"))
+        sent_to_me = is_sent & Q(assess_only=False, portfolio__agent=user.participant)
         return (Q(uploader=user.participant) | sent_to_me) & Q(portfolio__in=Portfolio.objects.visible_to(user))
 
     def in_progress(self) -> Self:
@@ -120,15 +122,18 @@ class ImportRowQuerySet(Scoped["ImportRow"]):
 
 
 class ImportRow(models.Model):
-    """A row as the check understood it. This is staging, not the record: a second check writes it afresh."""
+    """A row as the check understood it. This is staging: a row with nothing against it goes when it is sent."""
 
     id = models.BigAutoField(primary_key=True)
     upload = models.ForeignKey(Import, models.CASCADE, related_name="rows", db_index=False)
     number = models.PositiveIntegerField()
-    #: What the file had, by field name.
+    #: What the file had, by field name. Only a rejected row keeps it.
     cells = models.JSONField()
     data = models.JSONField(null=True)
     identity = models.TextField(default="", db_default="")
+    #: What it has in common with its near-duplicates, and with the rows that count towards the same guarantee.
+    likeness = models.TextField(default="", db_default="")
+    depositor = models.TextField(default="", db_default="")
     amount = models.DecimalField(max_digits=23, decimal_places=8, null=True)
     failure = models.JSONField(null=True)
     #: What an assessment would warn the uploader of.

@@ -69,6 +69,7 @@ def confirm(*, by: User, import_id: UUID, partial: bool = False) -> Import:
     if file.rejected and not partial:
         raise Conflict("rows_rejected", Phrase("Some rows have errors. Correct them, or take only the valid rows."))
     values = {"status": Import.Status.APPLYING, "confirmed_by": by, "partial": partial, "attempts": 0}
+    values["progress"] = 0
     journal.change(file, Event("import.confirmed", by), **values)
     enqueue(file.pk)
     return file

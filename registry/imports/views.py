@@ -112,7 +112,7 @@ class ImportDetail(ListScreen):
         return {
             "file": self.file,
             "is_mine": self.user.can_request and self.file.uploader == self.user.participant,
-            "valid_total": self.file.rows.valid().aggregate(total=Sum("amount"))["total"],
+            "valid_total": (requests if counts else self.file.rows.valid()).aggregate(total=Sum("amount"))["total"],
             "outcomes": [(status, counts[status]) for status in Request.Status if status in counts],
             "pending": counts.get(Request.Status.PENDING),
         }

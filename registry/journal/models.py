@@ -1,47 +1,18 @@
 import hashlib
-from collections.abc import Callable, Collection, Iterable
-from datetime import UTC, date, datetime, time
-from decimal import Decimal
-from functools import cache, singledispatch
+from collections.abc import Collection, Sequence
+from functools import cache
 from typing import Any, ClassVar
-from uuid import UUID, uuid4
+from uuid import uuid4
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from phrases.formats import plain
-from registry.journal.bulk import as_json
+from registry.journal.facts import as_fact, as_json
 
 
-@singledispatch
-def as_fact(value: object) -> Any:
-    """A value in the one JSON form that it has both before and after a trip through the database."""
-    return value
-
-
-as_fact.register(datetime, lambda moment: moment.astimezone(UTC).isoformat())
-as_fact.register(date | time, lambda value: value.isoformat())
-as_fact.register(Decimal, plain)
-as_fact.register(str | UUID, str)
-as_fact.register(list, lambda values: [as_fact(each) for each in values])
-
-#: Most values are of these, and are their own facts.
-_PLAIN = frozenset({str, int, bool, dict, type(None)})
-
-
-_converter: Callable[[Any], Callable[[Any], Any]] = cache(as_fact.dispatch)
-
-
-def facts_of(names: Iterable[str], values: Iterable[Any]) -> dict[str, Any]:
-    return {
-        name: value if type(value) in _PLAIN else _converter(type(value))(value)
-        for name, value in zip(names, values, strict=True)
-    }
-
-
-def seal_of(sealed: Iterable[str]) -> str:
-    """Of an entry whose `SEALED` fields are given as JSON."""
-    return hashlib.sha256(f"[{','.join(sealed)}]".encode()).hexdigest()
+def seal_of(sealed: Sequence[object]) -> str:
+    """Return the seal of an entry, given the values of its `SEALED` fields."""
+    return hashlib.sha256(as_json(sealed).encode()).hexdigest()
 
 
 class Recorded(models.Model):
@@ -57,6 +28,9 @@ class Recorded(models.Model):
     #: Secrets and bookkeeping, which change without an entry.
     unjournaled: ClassVar[tuple[str, ...]] = ()
 
+    #: Racing writers insert in the order of this field, so that one waits for the other and they never deadlock.
+    inserted_by: ClassVar[str] = ""
+
     class Meta:
         abstract = True
 
@@ -69,9 +43,7 @@ class Recorded(models.Model):
         return {name: each.attname for each in fields for name in (each.name, each.attname)}
 
     def facts(self, columns: Collection[str] | None = None) -> dict[str, Any]:
-        if columns is None:
-            columns = dict.fromkeys(self.journaled().values())
-        return facts_of(columns, [getattr(self, name) for name in columns])
+        return {name: as_fact(getattr(self, name)) for name in columns or self.journaled().values()}
 
     def is_intact(self) -> bool:
         """Whether what stays out of the journal still agrees with what is in it."""
@@ -139,4 +111,4 @@ class Entry(models.Model):
         return f"{self.action} {self.subject_id}"
 
     def digest(self) -> str:
-        return seal_of(as_json(as_fact(getattr(self, name))) for name in self.SEALED)
+        return seal_of([getattr(self, name) for name in self.SEALED])

@@ -1,21 +1,24 @@
 """Writes records and their journal entries together. Other apps' services call these, inside their transactions."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cache, lru_cache
+from operator import attrgetter
+from secrets import randbits
 from typing import Any, NamedTuple, Protocol, TypeVar
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from django.db import transaction
 from django.utils import timezone
 
 from registry.journal import bulk
-from registry.journal.models import Entry, Recorded, as_fact, facts_of, seal_of
+from registry.journal.facts import as_json
+from registry.journal.models import Entry, Recorded, seal_of
 
 R = TypeVar("R", bound=Recorded)
-
-_BATCH = 10_000
 
 
 class Signature(NamedTuple):
@@ -37,6 +40,7 @@ class Event:
     by: Actor | None
     reason: str = ""
     effective_at: datetime | None = None
+    written_at: datetime = field(default_factory=timezone.now)
 
 
 class Act(NamedTuple):
@@ -50,23 +54,97 @@ class Act(NamedTuple):
         return Event(action, self.by, self.reason, self.at)
 
 
+@dataclass
+class _Batch:
+    """What has yet to be written."""
+
+    outer: "_Batch | None"
+    created: list[Recorded] = field(default_factory=list)
+    changed: list[tuple[Recorded, Iterable[str]]] = field(default_factory=list)
+    entries: list[tuple[object, ...]] = field(default_factory=list)
+    last_reference: int | None = None
+
+    @property
+    def outermost(self) -> "_Batch":
+        return self.outer.outermost if self.outer else self
+
+    def close(self) -> None:
+        if self.outer:
+            self.outer.created += self.created
+            self.outer.changed += self.changed
+            self.outer.entries += self.entries
+        elif self.entries:
+            self.write()
+
+    @transaction.atomic(savepoint=False)
+    def write(self) -> None:
+        """A record is written once, as it stands now, however many entries it has."""
+        names_of, updates, inserts = defaultdict(set), defaultdict(list), defaultdict(list)
+        for record, names in self.changed:
+            if not record._state.adding:
+                names_of[record].update(names)
+        for record, names in names_of.items():
+            updates[type(record), frozenset(names)].append(record)
+        for record in self.created:
+            inserts[type(record)].append(record)
+        # Updates go first, because one may free a unique value that a new record takes.
+        for (_, names), records in updates.items():
+            bulk.update(records, {*names, "revision", "seal"})
+        for model, records in inserts.items():
+            bulk.insert(sorted(records, key=attrgetter(model.inserted_by)) if model.inserted_by else records)
+        bulk.copy(Entry._meta.db_table, (*Entry.SEALED, "seal"), self.entries)
+        self.created, self.changed, self.entries = [], [], []
+
+
+_open_batch: ContextVar[_Batch | None] = ContextVar("batch", default=None)
+
+
+@contextmanager
+def batch(*, keep: bool = True) -> Iterator[_Batch]:
+    """Gather what is created and changed inside, and write it at the end, in one statement for each table.
+
+    Until then no query sees it. A batch inside another joins that one. If it raises, or is not to be kept, it is
+    dropped, and the records that it changed in memory must be dropped with it.
+    """
+    current = _Batch(_open_batch.get())
+    token = _open_batch.set(current)
+    try:
+        yield current
+    finally:
+        _open_batch.reset(token)
+    if keep:
+        current.close()
+
+
+def flush() -> None:
+    """Write what the outermost batch has so far, for a query that must see it."""
+    if (current := _open_batch.get()) and current.outermost.entries:
+        current.outermost.write()
+
+
+def new_id() -> UUID:
+    """Return a random id, whose first 32 bits follow those of the batch's last one.
+
+    A batch's rows then go into a few pages of each index. Wholly random ids would each dirty a page of their own.
+    """
+    if not (current := _open_batch.get()):
+        return uuid4()
+    outermost = current.outermost
+    outermost.last_reference = ((outermost.last_reference or randbits(32)) + 1) % 2**32
+    return UUID(int=outermost.last_reference << 96 | randbits(96), version=4)
+
+
 def create(record: R, event: Event) -> R:
     create_all([record], event)
     return record
 
 
-@transaction.atomic(savepoint=False)
 def create_all(records: Sequence[R], event: Event) -> None:
-    for start in range(0, len(records), _BATCH):
-        _create(records[start : start + _BATCH], _Page(event))
-
-
-def _create(records: Sequence[R], page: "_Page") -> None:
-    facts = _Facts(dict.fromkeys(records[0].journaled().values()))
-    # A lien's takes a query.
-    portfolios = iter([_portfolio_of(each) for each in records])
-    bulk.insert(records, lambda record: page.add(record, next(portfolios), {}, facts(record)))
-    page.write()
+    with batch() as current:
+        for record in records:
+            after = {name: getattr(record, name) for name in record.journaled().values()}
+            current.entries.append(_next_entry(record, event, {}, after))
+        current.created += records
 
 
 def change(record: R, event: Event, **values: Any) -> R:
@@ -75,74 +153,26 @@ def change(record: R, event: Event, **values: Any) -> R:
     return record
 
 
-@transaction.atomic(savepoint=False)
 def change_all(changes: Mapping[R, Mapping[str, Any]], event: Event) -> None:
-    if not changes:
-        return
-    records, names = list(changes), {"revision", "seal"}.union(*changes.values())
-    journaled = records[0].journaled()
-    columns = [journaled[name] for name in names if name in journaled]
-    facts_before, facts_after = _Facts(columns), _Facts(columns)
-
-    for start in range(0, len(records), _BATCH):
-        chunk, page = records[start : start + _BATCH], _Page(event)
-        for record in chunk:
-            before = facts_before(record)
-            for name, value in changes[record].items():
+    with batch() as current:
+        for record, values in changes.items():
+            columns = record.journaled()
+            before = {columns[name]: getattr(record, columns[name]) for name in values if name in columns}
+            for name, value in values.items():
                 setattr(record, name, value)
-            after = {name: fact for name, fact in facts_after(record).items() if before[name] != fact}
-            page.add(record, _portfolio_of(record), {name: before[name] for name in after}, after)
-        page.write()
-        bulk.update(chunk, names)
+            after = {name: new for name, old in before.items() if (new := getattr(record, name)) != old}
+            current.entries.append(_next_entry(record, event, {name: before[name] for name in after}, after))
+            current.changed.append((record, values))
 
 
-class _Facts:
-    """Of one record after another. A value that is the very one that the last record had is not worked out again."""
-
-    def __init__(self, columns: Iterable[str]) -> None:
-        self.values: dict[str, object] = dict.fromkeys(columns)
-        self.facts: dict[str, Any] = dict.fromkeys(self.values)
-
-    def __call__(self, record: Recorded) -> dict[str, Any]:
-        last, own = self.values, {name: getattr(record, name) for name in self.values}
-        new = {name: value for name, value in own.items() if value is not last[name]}
-        self.values, self.facts = own, self.facts | facts_of(new, new.values())
-        return self.facts
-
-
-class _Page:
-    """The entries of one event. Each is kept as a row and no model, and what they share is worked out once."""
-
-    def __init__(self, event: Event) -> None:
-        now, signature = timezone.now(), event.by.signature if event.by else Signature()
-        shared = (event.action, now, event.effective_at or now), (*signature, event.reason)
-        self.when, self.who = ([as_fact(value) for value in each] for each in shared)
-        self.sealed_when, self.sealed_who = (bulk.as_json(each)[1:-1] for each in (self.when, self.who))
-        self.rows: list[tuple[object, ...]] = []
-
-    def add(self, record: Recorded, portfolio: UUID | None, before: dict[str, Any], after: dict[str, Any]) -> None:
-        """Extends the record's chain. The fields go in the order of `Entry.SEALED`."""
-        record.revision += 1
-        subject = (record.seal, _label_of(type(record)), str(record.pk), record.revision)
-        sides = bulk.as_json(before), bulk.as_json(after)
-        record.seal = seal_of(
-            [bulk.as_json(subject)[1:-1], self.sealed_when, _sealed_id(portfolio), self.sealed_who, *sides]
-        )
-        self.rows.append((*subject, *self.when, portfolio, *self.who, *sides, record.seal))
-
-    def write(self) -> None:
-        bulk.copy(Entry._meta.db_table, (*Entry.SEALED, "seal"), self.rows)
-
-
-def _portfolio_of(record: Recorded) -> UUID | None:
-    return getattr(record, "portfolio_id", None)
-
-
-@cache
-def _label_of(model: type[Recorded]) -> str:
-    return model._meta.label_lower
-
-
-@lru_cache(maxsize=1)
-def _sealed_id(portfolio: UUID | None) -> str:
-    return bulk.as_json(as_fact(portfolio))
+def _next_entry(record: Recorded, event: Event, before: dict[str, Any], after: dict[str, Any]) -> tuple[object, ...]:
+    """Extend the record's chain. Return the entry's row: its `SEALED` fields, and its seal."""
+    now, signature = event.written_at, event.by.signature if event.by else Signature()
+    record.revision += 1
+    heading = (
+        *(record.seal, record._meta.label_lower, record.pk, record.revision),
+        *(str(event.action), now, event.effective_at or now, getattr(record, "portfolio_id", None)),
+        *(*signature, str(event.reason)),
+    )
+    record.seal = seal_of([*heading, before, after])
+    return *heading, as_json(before), as_json(after), record.seal

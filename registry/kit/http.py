@@ -32,7 +32,7 @@ _STATUSES = {Forbidden: 403, NotFound: 404, Conflict: 409, MissingRate: 409, Key
 
 
 def status_of(problem: Problem) -> int:
-    return _STATUSES.get(type(problem), 400)
+    return next((status for kind, status in _STATUSES.items() if isinstance(problem, kind)), 400)
 
 
 def user_of(request: HttpRequest) -> User:

@@ -10,8 +10,13 @@ from django.db import transaction
 from django.utils.datastructures import MultiValueDict
 
 from phrases import Phrase, Problem
+from registry import locks
+from registry.errors import StillRunning
 from registry.kit.models import Receipt
 from registry.participants.models import User
+
+#: How long a repeat waits for the first call. Each one that waits holds a thread of the web server.
+PATIENCE_SECONDS = 3
 
 
 class KeyReused(Problem):
@@ -37,12 +42,12 @@ def fingerprint(*parts: object) -> str:
 def once(user: User, key: str, call: str, work: Callable[[], Any]) -> Any:
     """Do `work`, whose answer is JSON, unless this key has already done it.
 
-    The receipt commits with the work. A twin that arrives meanwhile waits on the unique index, and then reads it.
+    The receipt commits with the work. A twin that arrives meanwhile waits a little for it, and then reads it.
     """
-    receipt, is_first = Receipt.objects.get_or_create(user=user, key=key, defaults={"fingerprint": call})
-    if is_first:
-        receipt.answer = json.dumps(work())
-        receipt.save(update_fields=["answer"])
+    if not locks.try_to_hold(f"receipt {user.pk} {key}", PATIENCE_SECONDS):
+        raise StillRunning
+    if not (receipt := Receipt.objects.filter(user=user, key=key).first()):
+        receipt = Receipt.objects.create(user=user, key=key, fingerprint=call, answer=json.dumps(work()))
     elif receipt.fingerprint != call:
         raise KeyReused
     return json.loads(receipt.answer)

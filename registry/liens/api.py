@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 from uuid import UUID
@@ -23,10 +24,12 @@ from registry.market.queries import current_market
 from registry.participants.access import require_role
 from registry.participants.models import Role
 from registry.requests.api.bodies import Narrowable, ReasonSerializer
+from registry.requests.api.deciding import Deciding, deciding
 from registry.requests.api.records import ChangeSerializer, RequestsSerializer
-from registry.requests.models import Request
+from registry.requests.models import Decision, Request
 from registry.requests.narrowing import BLOCK_NARROWING
-from registry.requests.services.blocks import block_holder, pending_for
+from registry.requests.services.blocks import block_holder, holdings, pending_for, record_block
+from registry.requests.services.storing import is_large
 from registry.valuations.queries import cover_value
 
 
@@ -93,20 +96,30 @@ class BlockSerializer(Narrowable):
     data = serializers.DictField(help_text="As for an order on one asset, without `amount`.")  # type: ignore[assignment]
 
 
-class Liens(Resource):
+class Liens(Deciding):
     """Those on the caller's assets, and those in its favour. A request constitutes or changes one."""
 
     rows = Lien.objects.ranked().select_related("asset")
     serializer_class = LienSerializer
     filterset_class = LienFilters
+    deciding_actions = ("block",)
 
-    @extend_schema(request=BlockSerializer, responses={201: BlockedSerializer})
+    @deciding({201: BlockedSerializer}, request=BlockSerializer)
     @action(["POST"], detail=False)
     def block(self, request: Call) -> Response:
         """Record one order on all the active assets of a CPF or CNPJ: the operator anywhere, an agent in its own."""
         require_role(self.user, Role.AGENT, Role.OPERATOR)
         asked = self.read(BlockSerializer)
-        made = block_holder(by=self.user, channel=Request.Channel.API, **asked)
+        if self.prefers_async or is_large(holdings(self.user, asked["holder_document"])):
+            return self.accepted(record_block(by=self.user, channel=Request.Channel.API, **asked))
+        return self._blocked(block_holder(by=self.user, channel=Request.Channel.API, **asked))
+
+    def outcome(self, decision: Decision) -> Response:
+        made = Request.objects.filter(batch=decision.pk).prefetch_related("requester").order_by("row")
+        return self._blocked(made.iterator(2000))
+
+    def _blocked(self, made: Iterable[Request]) -> Response:
+        asked = self.read(BlockSerializer)
         pending = pending_for(self.user, asked["holder_document"]).values_list("pk", flat=True)
         return self.answer_with(BlockedSerializer, {"results": made, "pending": pending}, 201, sent=asked["data"])
 

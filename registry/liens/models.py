@@ -86,7 +86,7 @@ class Lien(Recorded):
         RELEASED = "released", _("Released")
         ENFORCED = "enforced", _("Enforced")
 
-    asset = models.ForeignKey(Asset, models.PROTECT, verbose_name=_("asset"), related_name="liens")
+    asset = models.ForeignKey(Asset, models.PROTECT, verbose_name=_("asset"), related_name="liens", db_index=False)
     #: Its place among all the liens that the asset has had. It never changes.
     number = models.PositiveIntegerField(_("number"))
     #: Rank is the order of this among the liens in force, so a release moves the others up without rewriting them.
@@ -120,6 +120,9 @@ class Lien(Recorded):
     search_text = models.TextField(editable=False)
 
     objects = LienQuerySet.as_manager()
+
+    #: Whether it may have an open request for release. `rules.load_liens` finds out.
+    is_petitioned = True
 
     if TYPE_CHECKING:
         # From `ranked()`.

@@ -1,33 +1,51 @@
 """What the liens in force allow. The answers hold only under the asset's lock."""
 
+from collections.abc import Mapping
 from decimal import Decimal
+from uuid import UUID
 
-from django.db.models import Sum
+from django.db.models import Exists, OuterRef
 
 from phrases import Phrase
 from phrases.formats import Money
 from registry.assets.models import Action, Asset
 from registry.errors import Conflict, Forbidden
 from registry.journal.models import Entry
-from registry.liens.models import Lien
+from registry.liens.models import Lien, Petition
 from registry.participants.models import User
+
+
+def load_liens(assets: Mapping[UUID, Asset]) -> None:
+    """Read the liens of all these assets at once. The rules then make no query, and see no later change."""
+    loaded: dict[UUID, list[Lien]] = {pk: [] for pk in assets}
+    petitioned = Exists(Petition.objects.open().filter(lien=OuterRef("pk")))
+    for lien in Lien.objects.filter(asset__id__any=assets).annotate(is_petitioned=petitioned).order_by("priority"):
+        lien.asset = assets[lien.asset_id]
+        loaded[lien.asset_id].append(lien)
+    for pk, liens in loaded.items():
+        assets[pk].loaded_liens = liens
+
+
+def liens_of(asset: Asset) -> list[Lien]:
+    """Return all the liens that it has had."""
+    return list(asset.liens.order_by("priority")) if asset.loaded_liens is None else asset.loaded_liens
 
 
 def in_force(asset: Asset) -> list[Lien]:
     """By rank."""
-    return list(asset.liens.active().order_by("priority"))
+    return [lien for lien in liens_of(asset) if lien.is_active]
 
 
 def free_amount(asset: Asset) -> Decimal:
-    taken: Decimal = asset.liens.active().aggregate(total=Sum("amount", default=0))["total"]
-    return max(asset.issue_value - taken, Decimal(0))
+    return max(asset.issue_value - sum(lien.amount for lien in in_force(asset)), Decimal(0))
 
 
 def was_enforced(asset: Asset) -> bool:
     """Whether a creditor holds it, by enforcement."""
     if asset.origin_id and Entry.objects.filter(subject_id=asset.pk, revision=1, action=Action.SPLIT_OFF).exists():
         return True
-    return asset.liens.filter(status=Lien.Status.ENFORCED, creditor_document=asset.holder_document).exists()
+    enforced = (lien for lien in liens_of(asset) if lien.status == Lien.Status.ENFORCED)
+    return any(lien.creditor_document == asset.holder_document for lien in enforced)
 
 
 def require_free(asset: Asset, amount: Decimal) -> None:
@@ -43,7 +61,7 @@ def require_free(asset: Asset, amount: Decimal) -> None:
 
 
 def require_unencumbered(asset: Asset) -> None:
-    if asset.liens.active().exists():
+    if in_force(asset):
         message = Phrase("A lien stands on this asset. It must first be released or enforced.")
         raise Conflict("asset_encumbered", _naming_orders(message, asset))
 

@@ -127,6 +127,9 @@ class UploadSeries(ServiceForm[SeriesForm]):
 
     def perform(self, data: dict[str, Any]) -> str:
         name = data["other"] if data["name"] == _OTHER else data["name"]
+        present = queries.current_market().get(name)
+        if present and present.simulated:
+            self.confirm([Phrase("This series is simulated. The file takes the place of all of it.")])
         try:
             delivery = services.upload(by=self.user, name=name, file=data["file"])
         except Invalid as problem:

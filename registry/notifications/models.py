@@ -4,6 +4,7 @@ from datetime import timedelta
 from typing import Self
 from uuid import uuid4
 
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
@@ -15,12 +16,15 @@ from registry.participants.models import Scoped, User
 
 
 class Backlog(models.Model):
-    """An entry that has yet to be read. A trigger adds it in the entry's own transaction.
+    """The entries of one statement, which have yet to be read. A trigger adds it in their own transaction.
 
     A cursor would not do: entries commit out of the order of their ids, and it would pass over the slow ones.
     """
 
+    #: The first of them.
     entry_id = models.BigIntegerField(primary_key=True)
+    #: All of them. A row from an earlier release stands for its one entry, and has none here.
+    entry_ids = ArrayField(models.BigIntegerField(), default=list, db_default=[])
 
     def __str__(self) -> str:
         return str(self.entry_id)

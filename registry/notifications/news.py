@@ -5,7 +5,8 @@ from collections.abc import Callable, Collection, Iterator
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from django.db.models import F, QuerySet
+from django.db.models import Count, F, Min, OuterRef, QuerySet, Subquery
+from django.db.models.functions import JSONArray
 from django.urls import reverse
 
 from phrases import Phrase
@@ -61,23 +62,19 @@ def news_of(entry_ids: Collection[int]) -> Iterator[News]:
 
 def _of_requests(entries: QuerySet[Entry]) -> Iterator[News]:
     """A file makes thousands at one instant. They are counted, and only the first is put into words."""
-    steps = list(entries.values_list("pk", "subject_id", "action", "effective_at", "participant_id"))
-    awaited = Request.objects.filter(pk__any=[each[1] for each in steps]).exclude(
-        decided_at=F("created_at"), decided_by=F("requested_by")
-    )
-    parties = {pk: own for pk, *own in awaited.values_list("pk", "portfolio__agent", "requester", "origin", "batch")}
-    alike = defaultdict(list)
-    for pk, subject, action, at, actor in steps:
-        if subject in parties:
-            agent, requester, origin, batch = parties[subject]
-            alike[action, at, actor, agent, requester, bool(origin), batch].append(pk)
-
-    for (action, _, actor, agent, requester, is_acceptance, batch), ids in alike.items():
-        entry = Entry.objects.get(pk=ids[0])
-        request = Request.objects.get(pk=entry.subject_id)
+    immediate = {"status": Request.Status.AUTHORIZED, "decided_at": F("created_at"), "decided_by": F("requested_by")}
+    awaited = Request.objects.filter(pk=OuterRef("subject_id")).exclude(**immediate)
+    parties = Subquery(awaited.values_list(JSONArray("portfolio_id", "requester_id", "origin_id", "batch")))
+    steps = entries.order_by().values_list("action", "effective_at", "participant_id", parties)
+    for action, _, actor, about, first, count in steps.annotate(first=Min("pk"), count=Count("*")).order_by("first"):
+        if about is None:
+            continue
+        entry = Entry.objects.get(pk=first)
+        request = Request.objects.select_related("portfolio").get(pk=entry.subject_id)
+        agent, requester, batch = request.portfolio.agent_id, request.requester_id, request.batch
         hearers, awaits = {agent}, action in (Action.MADE, Action.REMINDED)
         # The sender of a move hears through its own request, not through the acceptance.
-        if not awaits and not is_acceptance:
+        if not awaits and not request.origin_id:
             hearers.add(requester)
         # An agent's own request, if it was not immediate, is news to the colleagues of whoever acted.
         if action != Action.FAILED and requester != agent:
@@ -90,7 +87,7 @@ def _of_requests(entries: QuerySet[Entry]) -> Iterator[News]:
             request.is_withheld = not (may_consult or request.is_registration)
             # A provider whose mandate has ended can no longer open its requests.
             paths = (path, every) if hearer == agent or mandate else ("", "")
-            yield News(hearer, entry, f"request {batch or ''}", _of_request(request, action), *paths, len(ids))
+            yield News(hearer, entry, f"request {batch or ''}", _of_request(request, action), *paths, count)
 
 
 def _of_request(request: Request, action: str) -> Phrase:
@@ -113,9 +110,12 @@ def _step_path(route: str, entry: Entry, **filters: UUID) -> str:
 
 def _of_orders(entries: list[Entry]) -> Iterator[News]:
     """The agent hears on the same day of an order that it did not record (manual, §4.2.2)."""
+    steps = defaultdict(list)
     for entry in entries:
-        if not entry.after.get("order_id"):
-            continue
+        if order_id := entry.after.get("order_id"):
+            steps[order_id, entry.portfolio_id, entry.action, entry.effective_at].append(entry)
+    # A block makes thousands at one instant, and only the first is put into words.
+    for entry, *others in steps.values():
         agent_id = Portfolio.objects.values_list("agent", flat=True).get(pk=str(entry.portfolio_id))
         if agent_id != entry.participant_id:
             phrase = Phrase(
@@ -124,27 +124,29 @@ def _of_orders(entries: list[Entry]) -> Iterator[News]:
                 asset=Asset.objects.get(liens=entry.subject_id).name,
                 event=_event(entry),
             )
-            yield News(agent_id, entry, "order", phrase, *_lien_paths(entry.subject_id, entry))
+            yield News(agent_id, entry, "order", phrase, *_lien_paths(entry.subject_id, entry), 1 + len(others))
 
 
 def _to_creditors(entries: list[Entry]) -> Iterator[News]:
     subjects = [each.subject_id for each in entries]
-    touched = {*Lien.objects.filter(pk__in=subjects).values_list("asset", flat=True), *subjects}
-    liens = Lien.objects.filter(asset__in=touched).select_related("asset").in_bulk()
+    touched = {*Lien.objects.filter(pk__any=subjects).values_list("asset", flat=True), *subjects}
+    # Most orders name no creditor, and an asset that has only those is news to none.
+    with_creditor = Lien.objects.filter(asset__id__any=touched).exclude(creditor_root="", revision=1)
+    liens = Lien.objects.filter(asset__in=with_creditor.values("asset")).select_related("asset").in_bulk()
     if not liens:
         return
     participants = defaultdict(list)
     for pk, document in Participant.objects.exclude(kind=Participant.Kind.OPERATOR).values_list("pk", "document"):
         participants[documents.root(document)].append(pk)
     past = defaultdict(list)
-    for step in Entry.objects.filter(subject_id__in=liens).order_by("pk"):
+    for step in Entry.objects.filter(subject_id__any=liens).order_by("pk"):
         past[liens[step.subject_id].asset_id].append(step)
     for entry in entries:
         own = liens.get(entry.subject_id)
         steps = past[own.asset_id if own else entry.subject_id]
         for root, lien_id in _creditors_at(entry, steps).items():
             lien, is_own = liens[lien_id], lien_id == entry.subject_id
-            if own and not is_own and entry.action == LienAction.DISPLACED:
+            if root not in participants or (own and not is_own and entry.action == LienAction.DISPLACED):
                 continue
             if is_own:
                 phrase = Phrase("Your lien on %(asset)s: %(event)s.", asset=lien.asset.name, event=_event(entry))
@@ -191,7 +193,10 @@ def _of_petitions(entries: list[Entry]) -> Iterator[News]:
 def _of_mandates(entries: list[Entry]) -> Iterator[News]:
     for entry in entries:
         mandate = Mandate.objects.select_related("portfolio__agent").get(pk=entry.subject_id)
-        phrase = Phrase("Your mandate in %(portfolio)s was revoked.", portfolio=str(mandate.portfolio))
+        phrase = Phrase(
+            "Your mandate in %(portfolio)s was revoked, and all that you had pending there has failed.",
+            portfolio=str(mandate.portfolio),
+        )
         yield News(mandate.provider_id, entry, str(mandate.pk), phrase, "", "")
 
 

@@ -6,6 +6,7 @@ from uuid import UUID
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone, translation
 from django.utils.text import Truncator
 
@@ -15,8 +16,9 @@ from registry.notifications import mail
 from registry.notifications.models import Backlog, Notification
 from registry.notifications.news import News, news_of
 from registry.participants.models import Role, User
+from registry.parts.services import writing
 
-_CHUNK = 10_000
+_CHUNK, _STATEMENTS = 10_000, 1000
 #: A refusal's reason can be a paragraph. The body has all of it.
 _SUBJECT_LENGTH = 200
 _HEARERS = (Role.AGENT, Role.PROVIDER, Role.OPERATOR)
@@ -32,13 +34,20 @@ def dispatch() -> None:
 @transaction.atomic
 def _advance() -> bool:
     locks.hold("notifications")
-    ids = list(Backlog.objects.order_by("pk").values_list("pk", flat=True)[:_CHUNK])
+    # It is read first: a job that ends in between has added to the backlog, and is told whole.
+    unfinished, taken = list(writing().values_list("effective_at", flat=True)), 0
+    ids: list[int] = []
+    for first, size in Backlog.objects.order_by("pk").values_list("pk", "entry_ids__len")[:_STATEMENTS]:
+        ids.append(first)
+        if (taken := taken + size) >= _CHUNK:
+            break
     if ids:
-        _tell(news_of(ids))
-        Backlog.objects.filter(pk__any=ids).delete()
+        rows = Backlog.objects.filter(pk__any=ids)
+        _tell(news_of([pk for row in rows for pk in row.entry_ids or [row.pk]]))
+        rows.delete()
     else:
         # Only now is each count whole.
-        _write_letters()
+        _write_letters(Notification.objects.filter(is_mailed=False).exclude(happened_at__in=unfinished))
     return bool(ids)
 
 
@@ -60,9 +69,11 @@ def _tell(news: Iterable[News]) -> None:
             notification.save(update_fields=["count", "path"])
 
 
-def _write_letters() -> None:
-    unmailed = Notification.objects.filter(is_mailed=False)
+def _write_letters(unmailed: QuerySet[Notification]) -> None:
     for notification in unmailed.exclude(user__email="").select_related("user"):
+        # Until an invitation is accepted, nothing shows that the address is the right one.
+        if notification.user.is_invited:
+            continue
         # An email has no browser to ask, so it speaks both languages.
         texts = []
         for language, _ in settings.LANGUAGES:

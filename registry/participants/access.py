@@ -50,6 +50,10 @@ def require_mandate(
 def portfolio_for(user: User, portfolio_id: UUID, function: Function) -> Portfolio:
     """The portfolio, if the user may now ask for `function` in it."""
     require_role(user, Role.AGENT, Role.PROVIDER)
-    portfolio = Portfolio.objects.select_related("agent").get_for(user, portfolio_id)
-    require_authority(user.participant, portfolio, function)
+    portfolios = Portfolio.objects.select_related("agent")
+    if portfolio := portfolios.open_to(user, function).filter(pk=portfolio_id).first():
+        require_standing(portfolio.agent)
+        require_standing(user.participant)
+    else:
+        require_authority(user.participant, portfolio := portfolios.get_for(user, portfolio_id), function)
     return portfolio

@@ -16,6 +16,8 @@ class Split(models.Model):
     work = models.BinaryField()
     #: How many parts were done when the job was last tried.
     done_before = models.PositiveIntegerField(default=0)
+    #: If its parts write to the record: the instant as at which they all do.
+    effective_at = models.DateTimeField(null=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["job", "step"], name="one_split_per_step")]

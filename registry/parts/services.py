@@ -9,6 +9,7 @@ import ctypes
 import gc
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from functools import cached_property
 from time import monotonic
 from typing import Any, Generic, Self, TypeVar
@@ -16,18 +17,20 @@ from uuid import UUID
 
 import psycopg
 from django.db import connection, transaction
-from django.db.models import Count, F, Q
+from django.db.models import Count, F, Q, QuerySet
 from django_q.tasks import async_task
 
 from phrases import Problem
+from registry.journal import spans
 from registry.parts.models import Part, Split
 from registry.parts.packing import pack, unpack
 
 W = TypeVar("W", bound=Callable[[Any], Any])
 
+HELP = "registry.parts.services.help_with"
 MOST_HELPERS = 8
 #: After this long a helper goes to the back of the queue, so that a small job does not wait for a large one.
-_TURN_SECONDS = 20
+_TURN_SECONDS = 10
 
 
 @contextmanager
@@ -54,13 +57,15 @@ class Parts(Generic[W]):
         self._waiting = split.parts.filter(result=None).order_by("number")
 
     @classmethod
-    def of(cls, job: UUID, step: str, plan: Callable[[], tuple[W, Iterable[object]]]) -> Self:
+    def of(
+        cls, job: UUID, step: str, plan: Callable[[], tuple[W, Iterable[object]]], effective_at: datetime | None = None
+    ) -> Self:
         """As an earlier try left them, or else by `plan`: the work, and what it is to be called with for each part."""
         if split := Split.objects.filter(job=job, step=step).first():
             return cls(split)
         work, givens = plan()
         with transaction.atomic():
-            split, number = Split.objects.create(job=job, step=step, work=pack(work)), 0
+            split, number = Split.objects.create(job=job, step=step, work=pack(work), effective_at=effective_at), 0
             for number, given in enumerate(givens):
                 _execute(
                     "INSERT INTO parts_part (split_id, number, given) VALUES (%s, %s, %b)",
@@ -102,6 +107,28 @@ class Parts(Generic[W]):
         return (_read("given", pk) for pk in self._split.parts.order_by("number").values_list("pk", flat=True))
 
 
+def finish(job: UUID, report: Callable[[float], object]) -> None:
+    """Return when every part that the job has staged is done."""
+    for split in Split.objects.filter(job=job):
+        Parts(split).finish(report)
+
+
+def is_at_work(job: UUID) -> bool:
+    return Split.objects.filter(job=job).exists()
+
+
+def writing() -> QuerySet[Split]:
+    """Return the steps that have written only some of what takes effect at their instant."""
+    return Split.objects.exclude(effective_at=None)
+
+
+def wait_until_complete(instant: datetime) -> None:
+    """Return when all that took effect before the instant is in the record. Call it outside a transaction."""
+    spans.wait_until_complete(instant)
+    for job in writing().filter(effective_at__lt=instant).values_list("job", flat=True):
+        finish(job, lambda share: None)
+
+
 def help_with(split_id: UUID) -> None:
     """The task that any cluster can take."""
     if not (split := Split.objects.filter(pk=split_id).first()):
@@ -139,7 +166,7 @@ def discard(job: UUID) -> None:
 
 
 def _call_for_help(split_id: UUID) -> None:
-    async_task("registry.parts.services.help_with", split_id, save=False)
+    async_task(HELP, split_id, save=False)
 
 
 def _read(column: str, pk: int) -> Any:

@@ -1,4 +1,5 @@
 from typing import Any
+from uuid import UUID
 
 import django_filters
 from django import forms
@@ -8,7 +9,7 @@ from registry.assessments.findings import Result
 from registry.kit.filters import DateFilter, PortfolioFilters, choice_filter
 from registry.kit.http import user_of
 from registry.kit.occasional import Occasional, subjects_of_step
-from registry.requests.models import Request, RequestQuerySet
+from registry.requests.models import Decision, Request, RequestQuerySet
 from registry.requests.outcomes import Outcome, outcome
 
 
@@ -38,6 +39,7 @@ class RequestFilters(Occasional, InboxFilters):
     made_from = DateFilter(label=_("Made from"), field_name="created_at", lookup_expr="date__gte")
     made_until = DateFilter(label=_("Made until"), field_name="created_at", lookup_expr="date__lte")
     asset = django_filters.UUIDFilter(label=_("Asset"), field_name="asset_id", widget=forms.HiddenInput)
+    decision = django_filters.UUIDFilter(label=_("Decision"), method="of_decision", widget=forms.HiddenInput)
     requester = django_filters.UUIDFilter(label=_("Requester"), field_name="requester_id")
     user = django_filters.UUIDFilter(label=_("User"), field_name="requested_by_id")
     hour = choice_filter(
@@ -50,6 +52,12 @@ class RequestFilters(Occasional, InboxFilters):
 
     occasional = ("hour", "outcome", "due_from", "due_until", "lapses")
     named_by = {"requester": "requester__name", "user": "requested_by__name"}
+
+    def of_decision(self, rows: RequestQuerySet, name: str, pk: UUID) -> RequestQuerySet:
+        decision = Decision.objects.visible_to(user_of(self.request)).filter(pk=pk).first()
+        return (
+            rows.filter(decided_at=decision.decided_at, decided_by=decision.decided_by_id) if decision else rows.none()
+        )
 
     def by_outcome(self, rows: RequestQuerySet, name: str, wanted: str) -> RequestQuerySet:
         return rows.alias(outcome=outcome()).filter(outcome=wanted)

@@ -7,24 +7,30 @@ from typing import Any, Self
 
 from django.db import models
 from django.db.models import Q
+from django.db.models.fields.json import KT
+from django.db.models.functions import Left
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from phrases import Phrase, Problem
 from registry.assessments.findings import Result
 from registry.assessments.models import Assessment
-from registry.assets import words
 from registry.assets.layout import FORMAT_VERSION
 from registry.assets.models import Asset
 from registry.assets.registration import Registration
+from registry.documents import root
 from registry.journal.models import Recorded
 from registry.liens.models import Lien, Order
 from registry.participants.models import Function, Participant, Portfolio, Scoped, User
 from registry.requests import commands
 from registry.requests.commands.base import Basis, Command
+from registry.requests.commands.registration import Register
 from registry.requests.discretion import WithheldEffect, withhold
+from registry.requests.stored import Decision, Subject
 from registry.searching import search_index
 from registry.words import for_later
+
+__all__ = ["Action", "Decision", "Request", "RequestQuerySet", "Subject", "total_for"]
 
 
 class Action(models.TextChoices):
@@ -40,6 +46,9 @@ class Action(models.TextChoices):
     FORWARDED = "request.forwarded", _("Sent on to the receiving agent")
     REMINDED = "request.reminded", _("Agent reminded of the deadline")
     POSTPONED = "request.postponed", _("Deadline moved by a circular")
+
+
+_HOLDER = Left(KT("data__holder_document"), 8)
 
 
 def total_for(user: User) -> models.Sum:
@@ -72,6 +81,11 @@ class RequestQuerySet(Scoped["Request"]):
         clear = self.visible_to(user).pending().without_warnings()
         return clear.exclude(requested_by=user) if user.needs_second_user else clear
 
+    def for_holder(self, document: str) -> Self:
+        """Return the pending requests that would put an asset in this person's name."""
+        by_root = self.pending().alias(holder=_HOLDER).filter(holder=document[:8])
+        return by_root.filter(data__holder_document__startswith=root(document))
+
     def correctable_by(self, user: User) -> Self:
         setbacks = self.visible_to(user).filter(status__in=[Request.Status.REFUSED, Request.Status.FAILED])
         return setbacks.filter(type=Request.Type.REGISTER, requester=user.participant)
@@ -81,7 +95,7 @@ class RequestQuerySet(Scoped["Request"]):
 
     def locked(self) -> Self:
         """In one order for every caller, so that overlapping selections do not deadlock."""
-        return self.with_parties().select_for_update(of=["self"]).order_by("created_at", "row", "pk")
+        return self.select_for_update(of=["self"], no_key=True).order_by("created_at", "row", "pk")
 
 
 class Request(Recorded):
@@ -104,9 +118,15 @@ class Request(Recorded):
     type = models.CharField(_("type"), max_length=20, choices=Type)
     status = models.CharField(_("status"), max_length=20, choices=Status, default=Status.PENDING)
     portfolio = models.ForeignKey(Portfolio, models.PROTECT, verbose_name=_("portfolio"), related_name="requests")
-    asset = models.ForeignKey(Asset, models.PROTECT, verbose_name=_("asset"), related_name="requests", null=True)
-    lien = models.ForeignKey(Lien, models.PROTECT, verbose_name=_("lien"), related_name="requests", null=True)
-    order = models.ForeignKey(Order, models.PROTECT, verbose_name=_("order"), related_name="+", null=True)
+    asset = models.ForeignKey(
+        Asset, models.PROTECT, verbose_name=_("asset"), related_name="requests", null=True, db_index=False
+    )
+    lien = models.ForeignKey(
+        Lien, models.PROTECT, verbose_name=_("lien"), related_name="requests", null=True, db_index=False
+    )
+    order = models.ForeignKey(
+        Order, models.PROTECT, verbose_name=_("order"), related_name="+", null=True, db_index=False
+    )
     #: Of a registration. It is the agent's, and a provider does not see it.
     assessment = models.OneToOneField(Assessment, models.PROTECT, verbose_name=_("assessment"), null=True)
     #: A move to another agent is forwarded to it as a second request, whose origin is the first.
@@ -140,7 +160,9 @@ class Request(Recorded):
     deadline = models.DateTimeField(_("deadline"), null=True)
     reminded_at = models.DateTimeField(null=True, editable=False)
     decided_at = models.DateTimeField(_("decided at"), null=True)
-    decided_by = models.ForeignKey(User, models.PROTECT, verbose_name=_("decided by"), related_name="+", null=True)
+    decided_by = models.ForeignKey(
+        User, models.PROTECT, verbose_name=_("decided by"), related_name="+", null=True, db_index=False
+    )
     reason = models.TextField(_("reason"), blank=True)
     failure = models.JSONField(_("failure"), null=True)
     #: Of a redemption, termination or payment, as computed when it took effect. A later quote or rate leaves it alone.
@@ -160,7 +182,10 @@ class Request(Recorded):
             ),
             models.Index(fields=["-created_at", "row"], name="request_newest_first"),
             models.Index(fields=["decided_at"], condition=Q(status__in=["failed", "refused"]), name="request_setbacks"),
-            models.Index(fields=["amount"], condition=Q(status="pending"), name="request_pending_amount"),
+            models.Index(_HOLDER, "amount", condition=Q(status="pending"), name="request_pending_holder"),
+            # Most requests have no value in these columns when they are written, and need no entry in their indexes.
+            models.Index(fields=["asset"], condition=Q(asset__isnull=False), name="request_of_asset"),
+            models.Index(fields=["lien"], condition=Q(lien__isnull=False), name="request_of_lien"),
             models.Index(fields=["corrects"], condition=Q(corrects__isnull=False), name="request_corrections"),
             search_index("request_search"),
         ]
@@ -181,15 +206,16 @@ class Request(Recorded):
 
     @cached_property
     def command(self) -> Command:
-        """Of any request but a registration."""
+        if self.is_registration:
+            return Register(Registration.from_json(self.data))
         command = commands.class_for(self.type, self.data)(Basis(**self.basis or {}), self.data)
         command.confirmed_gross = self.confirmed_gross
         return command
 
-    @cached_property
+    @property
     def registration(self) -> Registration:
         """The terms asked for; or else the asset's, as they stood."""
-        return Registration.from_json(self.data) if self.is_registration else self.command.basis.registration
+        return self.command.registration
 
     @property
     def effect(self) -> Command | WithheldEffect:
@@ -207,11 +233,11 @@ class Request(Recorded):
     @property
     def warnings(self) -> list[Phrase]:
         """What looks like a mistake. A registration's warnings are in its assessment."""
-        return [] if self.is_registration else list(self.effect.warnings())
+        return list(self.effect.warnings())
 
     @property
     def title(self) -> str:
-        return self.get_type_display() if self.is_registration else self.command.title
+        return self.command.title
 
     @property
     def title_for_later(self) -> Phrase:
@@ -219,7 +245,7 @@ class Request(Recorded):
 
     @property
     def sentence(self) -> str:
-        return words.sentence_with_parties(self.registration) if self.is_registration else str(self.effect.sentence)
+        return str(self.effect.sentence)
 
     @property
     def was_immediate(self) -> bool:

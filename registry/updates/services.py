@@ -22,6 +22,9 @@ from registry.participants.models import Portfolio
 
 def correct(asset: Asset, registration: Registration, act: Act, action: Action = Action.CORRECTED) -> None:
     require_unencumbered(asset)
+    if registration.identity != asset.identity:
+        # An earlier request of the same batch may have taken this identity, or freed it.
+        journal.flush()
     if problem := rules.objections(asset.portfolio, [registration], instead_of=asset.registration)[0]:
         raise problem
     assets.restate(asset, registration, act.event(action))

@@ -45,7 +45,7 @@ class DailyTotal(Recorded):
         ]
 
     def __str__(self) -> str:
-        return f"{self.portfolio_id} {self.date}"
+        return f"{self.portfolio} · {self.date}"
 
     @property
     def free_value(self) -> Decimal:

@@ -10,9 +10,9 @@ from pricing.calendars import national
 from registry import locks
 from registry.journal import services as journal
 from registry.journal.services import Event
-from registry.journal.spans import wait_until_complete
 from registry.market.queries import Revisions
 from registry.participants.models import Portfolio
+from registry.parts.services import wait_until_complete
 from registry.quotes.queries import Editions
 from registry.requests.services.deadlines import authorize_lapsed
 from registry.valuations.appraisal import Appraiser

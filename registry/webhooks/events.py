@@ -13,7 +13,8 @@ from django.urls import reverse
 
 from registry import documents
 from registry.assets.models import Asset
-from registry.journal.models import Entry, as_fact
+from registry.journal.facts import as_fact
+from registry.journal.models import Entry
 from registry.liens.models import Lien
 from registry.participants.models import Function, Participant, Portfolio, Role, User
 from registry.webhooks import catalogue

@@ -68,7 +68,7 @@ def test_a_deposit_is_registered_and_authorized(sign_in):
     agent.wait_for_load_state()
     agent.keyboard.type("/CDB-TECLADO")
     expect(agent.locator("#results tbody tr")).to_have_count(1)
-    press(agent.locator("#results").get_by_role("link", name="Autorizar"))
+    press(agent.locator("#results").get_by_role("link", name="Autorizar", exact=True))
     press(agent.get_by_role("dialog").get_by_role("button", name="Autorizar"))
     expect(agent.locator(".notice.success")).to_be_visible()
 

@@ -71,7 +71,7 @@ def test_a_request_fails_if_its_mandate_is_revoked(world):
     portfolios.revoke_mandate(by=world.agent, mandate_id=world.mandate.pk)
     assert (fresh(request).status, fresh(request).problem.code) == ("failed", "no_mandate")
     assert news(world.provider) == [
-        "Your mandate in Retail · Agent S.A. was revoked.",
+        "Your mandate in Retail · Agent S.A. was revoked, and all that you had pending there has failed.",
         "A request about A-1 (Registration) could not be carried out. "
         "Reason: “The mandate that allowed this request was revoked.”",
     ]

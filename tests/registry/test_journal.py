@@ -6,7 +6,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from registry.assets.models import Asset
-from registry.journal import bulk
+from registry.journal import facts
 from registry.journal.models import Entry
 from registry.journal.verification import verify
 from registry.requests.models import Request
@@ -82,4 +82,4 @@ _TEXT = st.text(st.characters(max_codepoint=0x7F)) | st.text()
 @example(["".join(map(chr, range(0x7F))), Request.Type.LIEN])
 @example("\x7f")
 def test_what_is_sealed_is_spelled_as_the_standard_library_spells_it(value):
-    assert bulk.as_json(value) == json.dumps(value, sort_keys=True, separators=(",", ":"))
+    assert facts.as_json(value) == json.dumps(value, sort_keys=True, separators=(",", ":"))

@@ -4,6 +4,7 @@ import pytest
 from django.core.mail import EmailMessage
 from django_q.models import OrmQ
 
+from lastro import jobs
 from registry.assets.services import mark_matured
 from registry.liens.services import petitions
 from registry.notifications import services
@@ -86,6 +87,9 @@ def test_the_agent_hears_when_the_operator_records_changes_or_lifts_an_order(wor
 def test_a_write_starts_the_job_without_waiting_for_its_minute(world, asset):
     body = {"type": "lien", "asset": asset.pk, "data": {"kind": "court_order", "case_number": "C-1"}}
     api_of(world.operator).post("/api/v1/requests/", body)
+    jobs.follow_the_journal(busy=jobs.BACKLOGS)
+    assert not OrmQ.objects.exists()
+    jobs.follow_the_journal()
     assert [each.func() for each in OrmQ.objects.all()] == ["registry.notifications.services.dispatch"]
 
 

@@ -6,8 +6,9 @@ from datetime import date
 import pytest
 from django.db import IntegrityError, connection
 
-from registry.assets import services as assets
+from registry import locks
 from registry.assets.models import Asset
+from registry.assets.rules import Known
 from registry.hours.timetable import Timetable
 from registry.journal import services as journal
 from registry.journal.verification import verify
@@ -37,7 +38,7 @@ def codes(outcomes):
 
 
 def two_registrations(world, monkeypatch):
-    meet_after(monkeypatch, (assets, "objections"))
+    meet_after(monkeypatch, (Known, "objection"))
     return race(world.asset, world.asset)
 
 
@@ -54,7 +55,7 @@ def test_without_the_index_both_would(committed, monkeypatch):
 def test_overlapping_selections_in_opposite_orders_do_not_deadlock(committed, monkeypatch):
     names = [f"A-{number}" for number in range(6)]
     first, second = ([committed.request(identifier=name).pk for name in order] for order in (names, names[::-1]))
-    meet_after(monkeypatch, (assets, "objections"))
+    meet_after(monkeypatch, (Known, "objection"))
     outcomes = race(
         *(lambda ids=ids: decisions.authorize(by=committed.agent, request_ids=ids) for ids in (first, second))
     )
@@ -115,6 +116,7 @@ def test_a_call_retried_while_it_runs_makes_one_request(committed, monkeypatch):
     assert retried_call(committed, monkeypatch) == {str(Request.objects.get().pk)}
 
 
-def test_without_the_receipts_index_it_would_make_two(committed, monkeypatch):
+def test_without_the_receipts_lock_and_index_it_would_make_two(committed, monkeypatch):
+    monkeypatch.setattr(locks, "try_to_hold", lambda name, seconds: True)
     with without(Receipt, "one_receipt_per_key"):
         assert len(retried_call(committed, monkeypatch)) == 2

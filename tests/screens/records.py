@@ -13,6 +13,7 @@ from registry.liens.services import petitions
 from registry.notifications.services import dispatch
 from registry.participants.models import Portfolio
 from registry.participants.services import credentials, sanctions
+from registry.requests.models import Decision
 from registry.requests.services import decisions
 from registry.requests.services.deadlines import issue_circular
 from registry.valuations.services import store_daily_totals
@@ -47,7 +48,9 @@ def records(world, asset, clock):
         by=world.agent, portfolio_id=world.portfolio.pk, month="2026-02", result="reconciled", note=TYPED
     )
     dispatch()
+    refusal = {"requests": decisions.named(world.agent, [world.request(identifier=f"{TYPED}5").pk]), "reason": TYPED}
     return {
+        "decisions": decisions.record(by=world.agent, kind=Decision.Kind.REFUSE, **refusal).pk,
         "assessments": assessments.assess_asset(by=world.provider, asset_id=asset.pk).pk,
         "totals": world.portfolio.daily_totals.get().pk,
         "positions": position(world).pk,

@@ -8,8 +8,9 @@ from rest_framework import exceptions, serializers
 from rest_framework.response import Response
 
 from phrases import Invalid, Problem
-from registry.errors import NotFound
+from registry.errors import NotFound, StillRunning
 from registry.kit.http import status_of
+from registry.kit.once import PATIENCE_SECONDS
 
 CONTENT_TYPE = "application/problem+json"
 
@@ -51,7 +52,9 @@ def handle(error: Exception, context: object = None) -> Response | None:
             body = details(error.status_code, error.default_code, error.detail)
         case _:
             return None
-    headers = {"WWW-Authenticate": "Bearer"} if body["status"] == 401 else None
+    headers = {"WWW-Authenticate": "Bearer"} if body["status"] == 401 else {}
+    if isinstance(error, StillRunning):
+        headers["Retry-After"] = str(PATIENCE_SECONDS)
     return Response(body, body["status"], headers=headers, content_type=CONTENT_TYPE)
 
 

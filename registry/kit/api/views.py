@@ -33,6 +33,8 @@ class Resource(viewsets.ReadOnlyModelViewSet[Any]):
 
     rows: ClassVar[Scoped[Any]]
     lookup_value_converter = "uuid"
+    #: Whether an earlier call with the same `Idempotency-Key` did the work.
+    is_repeat = False
 
     @property
     def user(self) -> User:
@@ -65,16 +67,17 @@ class Resource(viewsets.ReadOnlyModelViewSet[Any]):
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         if request.method == "POST" and hasattr(self, "post") and (key := request.headers.get("Idempotency-Key")):
-            self.post: Handler = _idempotent(self.post, self.user, key)
+            self.post: Handler = _idempotent(self, self.post, key)
 
 
-def _idempotent(handler: Handler, user: User, key: str) -> Handler:
+def _idempotent(view: Resource, handler: Handler, key: str) -> Handler:
     if len(key) > 255 or not key.isprintable():
         raise Invalid({"Idempotency-Key": Phrase("Use at most %(limit)s printable characters.", limit=255)})
 
     @wraps(handler)
     def wrapper(request: Request, *args: Any, **kwargs: Any) -> Response:
         def work() -> tuple[int, Any]:
+            view.is_repeat = False
             try:
                 with transaction.atomic():
                     response = handler(request, *args, **kwargs)
@@ -85,7 +88,8 @@ def _idempotent(handler: Handler, user: User, key: str) -> Handler:
                 response = refusal
             return response.status_code, json.loads(JSONRenderer().render(response.data))
 
-        status, body = once(user, key, fingerprint(request.path, request.data), work)
+        view.is_repeat = True
+        status, body = once(view.user, key, fingerprint(request.path, request.data), work)
         return Response(body, status, content_type=problems.CONTENT_TYPE if status >= 400 else None)
 
     return wrapper

@@ -17,11 +17,11 @@ from registry.participants.models import Participant
 
 def constitute(asset: Asset, terms: dict[str, Any], act: Act, order: Order | None) -> Lien:
     """It takes the last place. A `rank` in the terms is the lowest that the creditor has agreed to."""
-    number = asset.liens.count() + 1
-    lien = Lien(asset=asset, number=number, priority=number, constituted_at=act.at, **Lien.columns_of(terms))
+    number, columns = len(rules.liens_of(asset)) + 1, Lien.columns_of(terms)
+    lien = Lien(id=journal.new_id(), asset=asset, number=number, priority=number, constituted_at=act.at, **columns)
     if not lien.is_order:
         rules.require_free(asset, lien.amount)
-        if (rank := asset.liens.active().count() + 1) > (terms.get("rank") or rank):
+        if (rank := len(rules.in_force(asset)) + 1) > (terms.get("rank") or rank):
             message = Phrase("Other liens come first: this one would have rank %(rank)s.", rank=rank)
             raise Conflict("rank_taken", message, {"rank": message})
     for name, value in _citing(lien, order).items():
@@ -66,8 +66,9 @@ def _reduce(lien: Lien, amount: Decimal, action: Action, act: Act, order: Order 
 
 def _end(lien: Lien, status: Lien.Status, action: Action, act: Act, order: Order | None) -> None:
     journal.change(lien, act.event(action), status=status, ended_at=act.at, **_citing(lien, order))
-    met = {"status": Petition.Status.MET, "closed_at": act.at}
-    journal.change_all(dict.fromkeys(lien.petitions.open(), met), act.event("petition.met"))
+    if lien.is_petitioned:
+        met = {"status": Petition.Status.MET, "closed_at": act.at}
+        journal.change_all(dict.fromkeys(lien.petitions.open(), met), act.event("petition.met"))
 
 
 def _citing(lien: Lien, order: Order | None) -> dict[str, Any]:

@@ -37,7 +37,8 @@ class PortfolioQuerySet(Scoped["Portfolio"]):
 
     def open_to(self, user: User, function: Function) -> Self:
         """An agent's own portfolios, or those in which a provider's mandate covers the function."""
-        return self.visible_to(user).filter(Q() if user.works_for_operator else self.scope(user, function))
+        is_bound = user.has_access and user.works_for_provider
+        return self.filter(self.scope(user, function)) if is_bound else self.visible_to(user)
 
 
 class Portfolio(Recorded):

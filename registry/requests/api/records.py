@@ -1,18 +1,15 @@
 """What callers get."""
 
 from collections.abc import Collection
+from functools import cached_property
 from typing import Any
-from uuid import UUID
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
-from rest_framework.response import Response
 
 from phrases import Phrase
 from registry.assessments.findings import Result
 from registry.assessments.models import Assessment
-from registry.assets.layout import fields_of
-from registry.assets.packing import PACKED
 from registry.kit.api.layouts import Figure
 from registry.kit.http import user_of
 from registry.requests.commands.base import Command
@@ -59,7 +56,12 @@ class EffectSerializer(serializers.Serializer[Any]):
 
     @extend_schema_field(ChangeSerializer(many=True))
     def get_changes(self, command: Command) -> Any:
-        return ChangeSerializer(command.changes(user_of(self.context["request"])), many=True).data
+        return self._changes.to_representation(command.changes(user_of(self.context["request"])))
+
+    @cached_property
+    def _changes(self) -> Any:
+        """One serves every row of a list: making a serializer takes longer than using it."""
+        return ChangeSerializer(many=True)
 
 
 class VerdictSerializer(serializers.Serializer[Any]):
@@ -97,7 +99,11 @@ class RequestSerializer(serializers.ModelSerializer[Request]):
 
     @extend_schema_field(EffectSerializer(allow_null=True))
     def get_effect(self, request: Request) -> Any:
-        return None if request.is_registration else EffectSerializer(request.effect, context=self.context).data
+        return None if request.is_registration else self._effect.to_representation(request.effect)
+
+    @cached_property
+    def _effect(self) -> EffectSerializer:
+        return EffectSerializer(context=self.context)
 
     def get_awaits_receiver(self, request: Request) -> bool:
         return request.is_pending and request.is_forwarded
@@ -122,10 +128,7 @@ class PreviewSerializer(EffectSerializer):
 
 def warnings_of(request: Request, sent: Collection[str]) -> list[str]:
     """Return what looks like a mistake, and which of the fields that were sent were not read."""
-    if request.is_registration:
-        known = {*fields_of(request.registration.kind), "early_redemption", PACKED.name}
-    else:
-        known = {"reason", "revision", *request.command.known_names}
+    known = request.command.known_names | (set() if request.is_registration else {"reason", "revision"})
     unknown = ", ".join(quoted(name) for name in sent if name not in known)
     ignored = [Phrase("These fields were ignored: %(fields)s.", fields=unknown)] if unknown else []
     return [str(warning) for warning in (*ignored, *request.warnings)]
@@ -144,8 +147,3 @@ class TallySerializer(serializers.Serializer[Any]):
     withdrawn = serializers.IntegerField()
     failed = serializers.IntegerField()
     passed_over = serializers.IntegerField()
-
-
-def tally(asked: Collection[UUID], decided: list[Request]) -> Response:
-    counts = {status: sum(each.status == status for each in decided) for status in Request.Status.values}
-    return Response(counts | {"passed_over": len(set(asked)) - len(decided)})

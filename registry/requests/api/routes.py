@@ -6,7 +6,6 @@ from rest_framework.request import Request as Call
 from rest_framework.response import Response
 
 from phrases import Invalid, Phrase
-from registry.kit.api.views import Resource
 from registry.participants.access import require_role
 from registry.participants.models import Role
 from registry.requests.api.bodies import (
@@ -19,29 +18,29 @@ from registry.requests.api.bodies import (
     SelectionSerializer,
     subject_of,
 )
+from registry.requests.api.deciding import Deciding, deciding
 from registry.requests.api.records import (
     MadeRequestSerializer,
     PreviewSerializer,
     RequestSerializer,
     RequestsSerializer,
-    TallySerializer,
-    tally,
 )
 from registry.requests.commands import Type
 from registry.requests.filters import RequestFilters
-from registry.requests.models import Request
+from registry.requests.models import Decision, Request
 from registry.requests.services import changes, decisions
 from registry.requests.services.submission import request_registration
 
 _API = Request.Channel.API
 
 
-class Requests(Resource):
+class Requests(Deciding):
     """Every change to the record is a request."""
 
     rows = Request.objects.select_related("requester", "assessment")
     serializer_class = RequestSerializer
     filterset_class = RequestFilters
+    deciding_actions = ("authorize_selection", "authorize_clear", "refuse_selection")
 
     def asked(self, serializer: Any) -> dict[str, Any]:
         require_role(self.user, Role.AGENT, Role.PROVIDER, Role.OPERATOR)
@@ -98,28 +97,25 @@ class Requests(Resource):
         """As the participant that made it."""
         return self.answer(decisions.withdraw(by=self.user, request_ids=[self.pk])[0])
 
-    @extend_schema(request=SelectionSerializer, responses=TallySerializer, operation_id="requests_authorize_selection")
+    @deciding(request=SelectionSerializer, operation_id="requests_authorize_selection")
     @action(["POST"], detail=False, url_path="authorize")
     def authorize_selection(self, request: Call) -> Response:
-        """Authorize several requests in one transaction."""
+        """Authorize several requests."""
         ids = self.read(SelectionSerializer)["requests"]
-        return tally(ids, decisions.authorize(by=self.user, request_ids=ids))
+        return self.decide(Decision.Kind.AUTHORIZE, decisions.named(self.user, ids))
 
-    @extend_schema(request=ClearSerializer, responses=TallySerializer)
+    @deciding(request=ClearSerializer)
     @action(["POST"], detail=False, url_path="authorize-clear")
     def authorize_clear(self, request: Call) -> Response:
         """Authorize every pending registration whose assessment has no warnings."""
         asked = self.read(ClearSerializer)
         among = Request.objects.filter(portfolio=asked.pop("portfolio")) if "portfolio" in asked else None
-        ids = decisions.ids_without_warnings(self.user, among=among, **asked)
-        return tally(ids, decisions.authorize(by=self.user, request_ids=ids) if ids else [])
+        clear = decisions.without_warnings(self.user, among=among, **asked)
+        return self.decide(Decision.Kind.AUTHORIZE, clear) if clear.exists() else self.tally({}, 0)
 
-    @extend_schema(
-        request=RefusedSelectionSerializer, responses=TallySerializer, operation_id="requests_refuse_selection"
-    )
+    @deciding(request=RefusedSelectionSerializer, operation_id="requests_refuse_selection")
     @action(["POST"], detail=False, url_path="refuse")
     def refuse_selection(self, request: Call) -> Response:
         """Refuse several requests for one reason."""
         asked = self.read(RefusedSelectionSerializer)
-        ids = asked["requests"]
-        return tally(ids, decisions.refuse(by=self.user, request_ids=ids, reason=asked["reason"]))
+        return self.decide(Decision.Kind.REFUSE, decisions.named(self.user, asked["requests"]), asked["reason"])

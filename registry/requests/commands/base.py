@@ -1,6 +1,6 @@
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -15,15 +15,18 @@ from pricing.derivatives import Contract
 from registry import inputs, words
 from registry.assets.models import Asset
 from registry.assets.registration import Registration, as_json
+from registry.assets.rules import require_active
+from registry.errors import Conflict
+from registry.journal import services as journal
 from registry.journal.services import Act
 from registry.liens.cases import case_warnings
 from registry.liens.models import Lien, Order
-from registry.liens.rules import free_amount, was_enforced
+from registry.liens.rules import free_amount, in_force, require_in_force, was_enforced
 from registry.participants.models import Function, User
 from registry.requests import narrowing
 from registry.updates.settlement import Settlement
 from registry.words import Change
-from tabular.cells import STRICT, Notation
+from tabular.cells import STRICT, Notation, fold
 from tabular.fields import Field
 
 Faults = Iterator[tuple[str, Phrase]]
@@ -58,25 +61,25 @@ class Basis:
     claims: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, target: Target) -> Self:
+    def of(cls, target: Target, asked_for: Iterable[Mapping[str, Any]] = ()) -> Self:
+        """`asked_for` has the terms of the liens that are pending on the asset."""
         asset, lien, _ = target
-        in_force = list(asset.liens.active().order_by("priority"))
-        asked_for = asset.requests.filter(type="lien", status="pending").values_list("data", flat=True)
+        standing = in_force(asset)
         return cls(
             portfolio=str(asset.portfolio_id),
             terms=asset.registration.to_json(),
             free=str(as_json(free_amount(asset))),
             lien={name: as_json(value) for name, value in lien.terms.items()} if lien else {},
-            rank=lien.rank if lien else None,
-            liens=[[each.kind, each.seal] for each in in_force],
-            claims=[Lien.claim_of(terms) for terms in (*(each.terms for each in in_force), *asked_for)],
+            rank=standing.index(lien) + 1 if lien in standing else None,
+            liens=[[each.kind, each.seal] for each in standing],
+            claims=[Lien.claim_of(terms) for terms in (*(each.terms for each in standing), *asked_for)],
             day=timezone.localdate().isoformat(),
             was_enforced=was_enforced(asset),
             asset=str(asset.pk),
         )
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @cached_property
     def registration(self) -> Registration:
@@ -88,7 +91,7 @@ class Basis:
 
 
 class Command(ABC):
-    """What a request asks of a registered asset. It describes itself from its basis, so it reads the same later."""
+    """What a request asks. It describes itself from its basis, so it reads the same later."""
 
     FIELDS: ClassVar[Sequence[Field]]
     FUNCTION: ClassVar[Function]
@@ -103,7 +106,7 @@ class Command(ABC):
     confirmed_gross: Decimal | None = None
 
     def __init__(self, basis: Basis, record: Mapping[str, object], notation: Notation = STRICT) -> None:
-        self.basis = basis
+        self.basis, self.registration = basis, basis.registration
         self.values = self.read(record, notation)
 
     def read(self, record: Mapping[str, object], notation: Notation) -> dict[str, Any]:
@@ -167,9 +170,32 @@ class Command(ABC):
         """What must not change between the request and its authorization."""
         return basis.terms
 
+    def require_current(self, target: Any) -> None:
+        """Raise unless the record still is what the request was made against."""
+        require_live(target, type(self))
+        present = Basis.of(target)
+        if present.portfolio != self.basis.portfolio or self.relies_on(present) != self.relies_on(self.basis):
+            raise outdated()
+
     @abstractmethod
-    def apply(self, target: Target, act: Act) -> Lien | None:
-        """Returns the lien that it constitutes, if any. Raises a `Problem` if the record does not allow it."""
+    def apply(self, target: Any, act: Act) -> Asset | Lien | None:
+        """Return the record that it creates, if any. Raise a `Problem` if the record does not allow it.
+
+        The target is a `Target`, or a registration's `Destination`. It must write only through the journal.
+        """
+
+    def rehearse(self, target: Any, act: Act) -> None:
+        """Apply it and keep nothing, so that a pending request's two checks can never differ. The target is spent."""
+        with journal.batch(keep=False):
+            self.apply(target, act)
+
+    @property
+    def contract(self) -> str:
+        return self.values.get("contract") or self.basis.lien.get("contract") or ""
+
+    @property
+    def search_text(self) -> str:
+        return f"{self.registration.search_text} {fold(self.contract)} {fold(self.case_number)}"
 
     @property
     def amount(self) -> Decimal:
@@ -193,7 +219,7 @@ class Command(ABC):
 
     @property
     @abstractmethod
-    def sentence(self) -> Phrase: ...
+    def sentence(self) -> Phrase | str: ...
 
     @abstractmethod
     def changes(self, viewer: User) -> list[Change]: ...
@@ -222,3 +248,15 @@ class Command(ABC):
             return present
         confirmed = self.settle(self.confirmed_gross)
         return confirmed and confirmed.beside(present)
+
+
+def require_live(target: Target, command_class: type[Command] = Command) -> None:
+    if target.lien:
+        require_in_force(target.lien)
+    if not command_class.outlives_asset:
+        require_active(target.asset)
+
+
+def outdated() -> Conflict:
+    message = Phrase("The record has changed since this was prepared. Check it, and make a new request.")
+    return Conflict("terms_changed", message)

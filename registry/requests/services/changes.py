@@ -9,8 +9,8 @@ from registry.participants.models import User
 from registry.requests.commands import Type
 from registry.requests.commands.base import Command
 from registry.requests.models import Request
+from registry.requests.services.asking import Data, request_changes
 from registry.requests.services.blocks import block_holder, holdings
-from registry.requests.services.making import Data, request_changes
 
 __all__ = ["Data", "block_holder", "holdings", "preview", "rehearse", "request_change", "request_changes"]
 

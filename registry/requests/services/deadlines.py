@@ -7,17 +7,19 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
+from registry.assets.services import atomic_with_retry
 from registry.disputes import deadlines as dispute_deadlines
 from registry.hours.models import Circular
 from registry.hours.services import record_circular
-from registry.hours.timetable import Timetable
 from registry.journal import services as journal
 from registry.journal.services import Event
 from registry.participants.models import User
-from registry.requests.models import Action, Request
-from registry.requests.services import execution
+from registry.requests.models import Action, Decision, Request
+from registry.requests.services import execution, storing
+from registry.requests.services.making import LAPSE_BUSINESS_DAYS
 
-LAPSE_BUSINESS_DAYS = 2
+__all__ = ["LAPSE_BUSINESS_DAYS", "authorize_lapsed", "issue_circular", "remind"]
+
 
 #: From opening time on the last day.
 REMINDER = timedelta(hours=16)
@@ -37,10 +39,7 @@ def authorize_lapsed() -> int:
         together = {"portfolio": oldest.portfolio_id, "created_at": oldest.created_at, "deadline": oldest.deadline}
         try:
             while chunk := list(due.filter(**together).order_by("row").values_list("pk", flat=True)[:_CHUNK]):
-                with transaction.atomic():
-                    requests = execution.lock(due.filter(pk__any=chunk))
-                    execution.carry_out(requests, by=None, now=now)
-                done += len(requests)
+                done += atomic_with_retry(execution.carry_out_lapsed)(due.filter(pk__any=chunk))
         except Exception:
             # One request that cannot be carried out must not hold up everyone's. The next run tries it again.
             logger.exception("Could not authorize request %s by lapse", oldest.pk)
@@ -66,12 +65,9 @@ def issue_circular(*, by: User, **notice: Any) -> Circular:
     """Takes the arguments of `record_circular`. A closure moves pending deadlines later; nothing moves one earlier."""
     circular = record_circular(by=by, **notice)
     if circular.kind == Circular.Kind.CLOSURE:
-        timetable = Timetable.load()
-        moved = {}
-        for request in Request.objects.pending().filter(deadline__gt=timezone.now()).locked():
-            deadline = timetable.deadline(request.created_at, LAPSE_BUSINESS_DAYS)
-            if request.deadline and deadline > request.deadline:
-                moved[request] = {"deadline": deadline, "reminded_at": None}
-        journal.change_all(moved, Event(Action.POSTPONED, by, f"{circular.number}: {circular.subject}"))
+        decision = storing.draft(Decision.Kind.POSTPONE, by, reason=f"{circular.number}: {circular.subject}")
+        storing.decide(
+            decision, Request.objects.filter(deadline__date__gte=circular.first_day, deadline__gt=timezone.now())
+        )
     dispute_deadlines.postpone(by=by, circular=circular)
     return circular

@@ -1,155 +1,204 @@
-"""Carries out requests, whoever authorized them: their own agent, its decision, or its silence."""
+"""Carries out what was decided: by an agent, by its silence, or by a decision that was stored.
+
+Locks are taken in one order everywhere: the timetable's, then assets by id, then requests, oldest first. Whoever takes
+the lock of an asset or a request first carries out what had already been decided about it.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime
+from functools import cache
+from typing import Any
 from uuid import UUID
 
-from django.db import transaction
+from django.db.models import Exists, OuterRef, Q, prefetch_related_objects
 from django.utils import timezone
 
 from phrases import Phrase, Problem
 from registry.assets import services as assets
-from registry.assets.models import Asset
-from registry.assets.rules import require_active
-from registry.documents import root
-from registry.errors import Conflict
+from registry.assets.rules import Known
+from registry.errors import Forbidden
+from registry.hours.timetable import Timetable
 from registry.journal import services as journal
-from registry.journal.services import Act, Event
-from registry.liens.models import Lien
-from registry.liens.rules import require_in_force
+from registry.journal.services import Act
 from registry.participants.access import require_authority
-from registry.participants.models import Function, User
-from registry.requests.commands.base import Basis, Command, Target
-from registry.requests.models import Action, Request, RequestQuerySet
-from registry.requests.services import handover
+from registry.participants.models import Function, Participant, Portfolio, User
+from registry.requests.commands import Type
+from registry.requests.commands.base import Basis, Target, outdated, require_live
+from registry.requests.commands.liens import Constitution
+from registry.requests.commands.registration import Destination
+from registry.requests.models import Action, Decision, Request, RequestQuerySet, Subject
+from registry.requests.services import applying, handover
+from registry.requests.services.making import LAPSE_BUSINESS_DAYS, Maker, Origin
 
-Status = Request.Status
+__all__ = ["outdated", "require_live"]
+
+Status, Kind = Request.Status, Decision.Kind
 
 
 def lock(requests: RequestQuerySet) -> list[Request]:
-    """Those still pending once they, and first their assets, are locked."""
-    assets.lock(requests.pending().values_list("asset", flat=True))
-    # A file's requests have the same parties, which are read once when they are needed.
-    return list(requests.pending().locked().select_related(None))
+    """Return those that are still undecided once they, and first their assets, are locked."""
+    assets.lock(requests.pending().exclude(asset=None).values_list("asset", flat=True))
+    locked = {request.pk: request for request in requests.pending().locked()}
+    for decision, ids in _stored_about(locked):
+        enact(decision, [request for request in locked.values() if request.pk in ids and request.is_pending])
+    return [request for request in locked.values() if request.is_pending]
 
 
 def bring_up_to_date(asset_ids: Iterable[UUID]) -> datetime:
-    """Lock the assets and record what silence has authorized on them. They then stand as at the instant returned."""
-    ids = list(asset_ids)
-    assets.lock(ids)
+    """Lock the assets, and record what was decided on them. They then stand as at the instant returned."""
+    assets.lock(ids := list(asset_ids))
     now = timezone.now()
     _carry_out_changes([], ids, by=None, now=now)
     return now
 
 
+def decided_for(holder_document: str) -> RequestQuerySet:
+    """Return what silence or a stored decision may have put in this holder's name, and is not recorded yet."""
+    is_stored = Exists(Subject.objects.filter(record_id=OuterRef("pk")))
+    return Request.objects.for_holder(holder_document).filter(Q(deadline__lte=timezone.now()) | is_stored)
+
+
 def carry_out_lapsed_for(holder_document: str) -> None:
-    """Record what silence has put in this holder's name."""
-    now = timezone.now()
-    lapsed = Request.objects.filter(deadline__lte=now, data__holder_document__startswith=root(holder_document))
-    carry_out(lock(lapsed), by=None, now=now)
+    carry_out_lapsed(decided_for(holder_document))
+
+
+def carry_out_lapsed(requests: RequestQuerySet) -> int:
+    locked, now = lock(requests), timezone.now()
+    carry_out(lapsed := [request for request in locked if request.has_lapsed(now)], by=None, now=now)
+    return len(lapsed)
+
+
+def enact(decision: Decision, requests: Sequence[Request]) -> list[Request]:
+    """Do to these pending and locked requests what the decision says. Return those that it was in time for."""
+    act = decision.act
+    if decision.kind == Kind.AUTHORIZE:
+        requests = [request for request in requests if not request.is_forwarded]
+        carry_out(requests, by=decision.decided_by, now=act.at)
+        return requests
+    # Silence authorizes at the deadline, even if the sweep has not run yet.
+    in_time = [request for request in requests if not request.has_lapsed(act.at)]
+    match decision.kind:
+        case Kind.REFUSE:
+            handover.end(in_time, Status.REFUSED, Action.REFUSED, act)
+        case Kind.WITHDRAW:
+            handover.end(in_time, Status.WITHDRAWN, Action.WITHDRAWN, act)
+        case Kind.REVOKE:
+            problem = Forbidden("no_mandate", Phrase("The mandate that allowed this request was revoked."))
+            handover.end(in_time, Status.FAILED, Action.FAILED, act, failure=problem.to_json())
+        case Kind.POSTPONE:
+            deadline_of = cache(Timetable.load().deadline)
+            moved = {
+                request: {"deadline": deadline, "reminded_at": None}
+                for request in in_time
+                if request.deadline
+                and (deadline := deadline_of(request.created_at, LAPSE_BUSINESS_DAYS)) > request.deadline
+            }
+            journal.change_all(moved, act.event(Action.POSTPONED))
+    return in_time
 
 
 def carry_out(requests: Sequence[Request], *, by: User | None, now: datetime) -> None:
     """The requests are pending and locked. One that no longer fits ends as failed, with the reason."""
-    changes = [each for each in requests if not each.is_registration]
-    if changes:
-        _carry_out_changes(changes, [each.asset_id for each in changes if each.asset_id], by=by, now=now)
-    groups = defaultdict(list)
-    for request in requests:
-        if request.is_registration:
-            groups[request.portfolio_id, request.requester_id, *_authorization(request, by, now)].append(request)
-    for (_, _, at, author), group in groups.items():
-        _register(group, author, at)
-
-
-def _authorization(request: Request, by: User | None, now: datetime) -> tuple[datetime, User | None]:
-    """From its deadline on, silence has authorized it, however late a job or a person comes to record that."""
-    return (request.deadline, None) if request.deadline and request.has_lapsed(now) else (now, by)
-
-
-def _register(group: list[Request], by: User | None, at: datetime) -> None:
-    portfolio = group[0].portfolio
-    outcomes: Sequence[Asset | Problem]
-    try:
-        require_authority(group[0].requester, portfolio, Function.REGISTER, at)
-    except Problem as problem:
-        outcomes = [problem] * len(group)
-    else:
-        registrations = [each.registration for each in group]
-        outcomes = assets.register(by=by, at=at, portfolio=portfolio, registrations=registrations)
-    authorized, failed = {}, {}
-    for request, outcome in zip(group, outcomes, strict=True):
-        decision = {"decided_at": at, "decided_by": by}
-        if isinstance(outcome, Problem):
-            failed[request] = {"status": Status.FAILED, "failure": outcome.to_json(), **decision}
-        else:
-            authorized[request] = {"status": Status.AUTHORIZED, "asset": outcome, **decision}
-    journal.change_all(authorized, Event(Action.AUTHORIZED if by else Action.LAPSED, by, effective_at=at))
-    journal.change_all(failed, Event(Action.FAILED, by, effective_at=at))
+    if changes := [request for request in requests if not request.is_registration]:
+        _carry_out_changes(changes, [request.asset_id for request in changes if request.asset_id], by=by, now=now)
+    if registrations := [request for request in requests if request.is_registration]:
+        # One chunk however many they are, so that their assets are inserted in one order.
+        known = Known([request.registration for request in registrations])
+        portfolios = applying.load_portfolios(request.portfolio_id for request in registrations)
+        _run({request: Destination(portfolios[request.portfolio_id], known) for request in registrations}, by, now)
 
 
 def _carry_out_changes(chosen: list[Request], asset_ids: list[UUID], *, by: User | None, now: datetime) -> None:
-    # What has lapsed on these assets happened first, so it gets its rank and its share of what is free first.
-    lapsed = Request.objects.pending().filter(asset__in=asset_ids, deadline__lte=now)
-    requests = [*chosen, *lapsed.exclude(pk__in=[each.pk for each in chosen]).locked()]
-    for request in sorted(requests, key=lambda each: (_authorization(each, by, now)[0], each.created_at, each.row)):
-        at, author = _authorization(request, by, now)
+    # A block recorded all that had lapsed before it, so it comes first.
+    for decision, ids in _stored_about(asset_ids):
+        _block(decision, ids)
+    # What has lapsed on these assets comes next, and gets its rank and its share of what is free.
+    lapsed = Request.objects.pending().filter(asset__id__any=asset_ids, deadline__lte=now).locked()
+    requests = sorted(
+        dict.fromkeys([*chosen, *lapsed]),
+        key=lambda each: (_authorization(each, by, now)[1], each.created_at, each.row),
+    )
+    prefetch_related_objects(requests, "order__recorder")
+    for chunk in applying.chunks(requests, lambda request: request.asset_id):
+        loaded = applying.load_assets([request.asset_id for request in chunk])
+        targets = {request: applying.target_in(loaded[request.asset_id], request.lien_id) for request in chunk}
+        _run({request: target._replace(order=request.order) for request, target in targets.items()}, by, now)
+
+
+def _run(targets: dict[Request, Any], by: User | None, now: datetime) -> None:
+    @cache
+    def require_allowed(requester_id: UUID, portfolio_id: UUID, function: Function, at: datetime) -> Problem | None:
+        portfolio = Portfolio.objects.select_related("agent").get(pk=portfolio_id)
         try:
-            with transaction.atomic():
-                # An acceptance is asked of the receiver by the agent that has the asset.
-                home = request.origin.portfolio if request.origin else request.portfolio
-                require_authority(request.requester, home, request.command.FUNCTION, at)
-                apply(request, by=author, at=at)
+            require_authority(Participant.objects.get(pk=requester_id), portfolio, function, at)
         except Problem as problem:
-            handover.end([request], Status.FAILED, Action.FAILED, Act(author, at), failure=problem.to_json())
+            return problem
+        return None
+
+    with journal.batch():
+        for request, target in targets.items():
+            author, at = _authorization(request, by, now)
+            # An acceptance is asked of the receiver by the agent that has the asset.
+            home = (request.origin or request).portfolio_id
+            try:
+                with journal.batch():
+                    if problem := require_allowed(request.requester_id, home, request.command.FUNCTION, at):
+                        raise problem.with_traceback(None)
+                    request.command.require_current(target)
+                    applying.apply(request, target, author, at)
+            except Problem as problem:
+                handover.end([request], Status.FAILED, Action.FAILED, Act(author, at), failure=problem.to_json())
 
 
-def apply(request: Request, *, by: User | None, at: datetime) -> None:
-    """Authorize a request about a locked asset, or raise why it does not fit."""
-    act = Act(by, at)
-    if receiver := handover.receiver_of(request):
-        try_out(request, act)
-        handover.forward(request, receiver, act)
-        return
-    lien = _run(request, act)
-    action = Action.ORDERED if request.command.is_order else Action.AUTHORIZED if by else Action.LAPSED
-    effects: dict[str, object] = {"lien": lien} if lien else {}
-    if settlement := request.command.settle():
-        effects["confirmed_gross"] = settlement.gross
-    handover.end([request], Status.AUTHORIZED, action, act, **effects)
+def _authorization(request: Request, by: User | None, now: datetime) -> tuple[User | None, datetime]:
+    """From its deadline on, silence has authorized it, however late a job or a person comes to record that."""
+    return (None, request.deadline) if request.deadline and request.has_lapsed(now) else (by, now)
 
 
-@transaction.atomic
-def try_out(request: Request, act: Act) -> None:
-    """Check a request by carrying it out and undoing that, so that its two checks can never differ."""
-    _run(request, act)
-    transaction.set_rollback(True)
+def _stored_about(record_ids: Collection[UUID]) -> Iterator[tuple[Decision, dict[UUID, int]]]:
+    """Yield each stored decision on any of these records, oldest first, with the place of each among its subjects."""
+    places: dict[UUID, dict[UUID, int]] = defaultdict(dict)
+    for decision_id, record_id, place in Subject.objects.filter(record_id__any=record_ids).values_list(
+        "decision", "record_id", "pk"
+    ):
+        places[decision_id][record_id] = place
+    decisions = Decision.objects.filter(pk__any=places).select_related("decided_by__participant")
+    for decision in decisions.order_by("decided_at"):
+        yield decision, places[decision.pk]
 
 
-def _run(request: Request, act: Act) -> Lien | None:
-    assert request.asset_id
-    command, target = request.command, target_of(request.asset_id, request.lien_id)._replace(order=request.order)
-    require_live(target, type(command))
-    present = Basis.of(target)
-    if present.portfolio != command.basis.portfolio or command.relies_on(present) != command.relies_on(command.basis):
-        raise outdated()
-    return command.apply(target, act._replace(reason=command.reason))
+def _block(decision: Decision, places: dict[UUID, int]) -> None:
+    """Record a block's order on those of these assets that it has not reached. Nothing has changed them since."""
+    reached = set(
+        Request.objects.filter(asset__id__any=places, order=decision.order_id).values_list("asset", flat=True)
+    )
+    origin = Origin(Request.Channel(decision.channel), decision.pk)
+    maker = Maker(decision.decided_by, origin, decision.decided_at, Timetable.load())
+    for chunk in applying.chunks(places.keys() - reached, lambda pk: pk):
+        with journal.batch():
+            for asset in applying.load_assets(chunk).values():
+                target = Target(asset, order=decision.order)
+                maker.make_change(
+                    Type.LIEN, Constitution(Basis.of(target), decision.data), target, places[asset.pk] % 2**31
+                )
 
 
 def target_of(asset_id: UUID, lien_id: UUID | None) -> Target:
-    """Read afresh, since an earlier request of the same transaction may have changed them."""
-    asset = Asset.objects.select_related("portfolio__agent").get(pk=asset_id)
-    return Target(asset, asset.liens.ranked().get(pk=lien_id) if lien_id else None)
+    return applying.target_in(applying.load_assets([asset_id])[asset_id], lien_id)
 
 
-def require_live(target: Target, command_class: type[Command] = Command) -> None:
-    if target.lien:
-        require_in_force(target.lien)
-    if not command_class.outlives_asset:
-        require_active(target.asset)
+def apply(request: Request, *, by: User | None, at: datetime) -> None:
+    """Authorize one request about a locked asset, or raise why it does not fit."""
+    applying.apply(request, _current_target(request), by, at)
 
 
-def outdated() -> Conflict:
-    message = Phrase("The record has changed since this was prepared. Check it, and make a new request.")
-    return Conflict("terms_changed", message)
+def try_out(request: Request, act: Act) -> None:
+    """Raise why one request about a locked asset does not fit."""
+    request.command.rehearse(_current_target(request), act)
+
+
+def _current_target(request: Request) -> Target:
+    assert request.asset_id
+    request.command.require_current(target := target_of(request.asset_id, request.lien_id))
+    return target._replace(order=request.order)

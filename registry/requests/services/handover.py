@@ -49,9 +49,11 @@ def forward(request: Request, receiver: Portfolio, act: Act) -> None:
 def end(requests: list[Request], status: Request.Status, action: Action, act: Act, **values: Any) -> None:
     """End pending requests, each with its other half if it has one. Their assets are locked."""
     values |= {"status": status, "decided_at": act.at, "decided_by": act.by, "reason": act.reason}
-    origins = [each.origin for each in requests if each.origin]
+    origins = [each.origin for each in requests if each.origin_id and each.origin]
     journal.change_all(dict.fromkeys([*requests, *origins], values), act.event(action))
+    if not (forwarded := [each for each in requests if each.is_forwarded]):
+        return
     # However the sender's side calls it off, to the receiver it is withdrawn.
-    acceptances = Request.objects.pending().filter(origin__in=[each for each in requests if each.is_forwarded])
+    acceptances = Request.objects.pending().filter(origin__in=forwarded)
     withdrawn = {"status": Request.Status.WITHDRAWN, "decided_at": act.at, "decided_by": act.by}
     journal.change_all(dict.fromkeys(acceptances, withdrawn), Act(act.by, act.at).event(Action.WITHDRAWN))

@@ -9,18 +9,22 @@ from uuid import UUID
 from django import forms
 from django.contrib import messages
 from django.db.models import Count, F, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
 from django.urls import reverse
+from django_htmx.http import HttpResponseClientRefresh
 
 from phrases import Phrase, Problem
 from registry.assessments.findings import Result
 from registry.errors import NotFound
 from registry.kit.forms import ServiceForm
-from registry.kit.http import is_htmx, local_url
+from registry.kit.http import is_htmx, local_url, user_of
 from registry.participants.forms import ReasonForm
 from registry.participants.models import Role
 from registry.requests.filters import AgentsFilters
-from registry.requests.models import Request, total_for
-from registry.requests.services import decisions
+from registry.requests.models import Decision, Request, RequestQuerySet, total_for
+from registry.requests.services import decisions, storing
+from registry.requests.services.blocks import pending_for
 
 REQUESTS_SHOWN = 5
 
@@ -32,13 +36,10 @@ class Decide(ServiceForm[forms.Form]):
     """
 
     form_class = forms.Form
-    verb: str
-
-    def decide(self, data: dict[str, Any]) -> list[Request]:
-        raise NotImplementedError
+    kind: Decision.Kind
 
     @cached_property
-    def ids(self) -> list[UUID]:
+    def chosen(self) -> RequestQuerySet:
         query = self.request.GET
         try:
             if "clear" in query:
@@ -46,11 +47,11 @@ class Decide(ServiceForm[forms.Form]):
                 if not filters.is_valid():
                     raise NotFound
                 until = datetime.fromisoformat(query["clear"]).astimezone()
-                return decisions.ids_without_warnings(self.user, until=until, among=filters.qs)
+                return decisions.without_warnings(self.user, until=until, among=filters.qs)
             if "file" in query:
-                return decisions.ids_in_batch(self.user, UUID(query["file"]))
+                return decisions.in_batch(self.user, UUID(query["file"]))
             if "request" in query:
-                return [UUID(each) for each in query.getlist("request")]
+                return decisions.named(self.user, [UUID(each) for each in query.getlist("request")])
         except ValueError:
             raise NotFound from None
         raise Problem("nothing_selected", Phrase("Select at least one request first."))
@@ -63,24 +64,27 @@ class Decide(ServiceForm[forms.Form]):
         return ["requests/decide.html#dialog" if is_htmx(self.request) else "requests/decide.html"]
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        chosen = Request.objects.visible_to(self.user).filter(pk__any=self.ids)
-        if not chosen.exists():
-            raise NotFound
-        pending = chosen.pending()
+        pending = self.chosen.pending()
         # Those with warnings come first, so that none hides behind "and so many more".
         warned = Q(assessment__result__in=[Result.WARN, Result.FAIL])
         first = [F("warned").desc(nulls_last=True)] if self.user.is_agent else []
         shown = pending.alias(warned=warned).order_by(*first, "created_at", "row")[:REQUESTS_SHOWN]
         totals = pending.aggregate(count=Count("*"), total=total_for(self.user), warned=Count("pk", filter=warned))
         more = totals["count"] - len(shown)
-        return super().get_context_data(verb=self.verb, shown=shown, more=more, back=self.back, **totals, **context)
+        return super().get_context_data(verb=self.kind, shown=shown, more=more, back=self.back, **totals, **context)
 
     def perform(self, data: dict[str, Any]) -> str:
-        decided = self.decide(data)
+        if storing.is_large(self.chosen.pending()):
+            stored = decisions.record(by=self.user, kind=self.kind, requests=self.chosen, **data)
+            return reverse("requests:decision", args=[stored.pk])
+        named, decided = (
+            self.chosen.count(),
+            decisions.decide(by=self.user, kind=self.kind, requests=self.chosen, **data),
+        )
         for status, count in Counter(each.status for each in decided).items():
             level = messages.ERROR if status == Request.Status.FAILED else messages.SUCCESS
             messages.add_message(self.request, level, str(_outcome(status, count, decided)))
-        if (passed := len(set(self.ids)) - len(decided)) and "file" not in self.request.GET:
+        if (passed := named - len(decided)) > 0 and "file" not in self.request.GET:
             left = Phrase("Already decided, or not yours to decide, and left as they were: %(n)s.", n=passed)
             messages.warning(self.request, str(left))
         return self.back
@@ -104,25 +108,31 @@ def _outcome(status: str, count: int, decided: list[Request]) -> Phrase:
 
 
 class Authorize(Decide):
-    verb = "authorize"
+    kind = Decision.Kind.AUTHORIZE
     roles = (Role.AGENT,)
-
-    def decide(self, data: dict[str, Any]) -> list[Request]:
-        return decisions.authorize(by=self.user, request_ids=self.ids)
 
 
 class Refuse(Decide):
-    verb = "refuse"
+    kind = Decision.Kind.REFUSE
     roles = (Role.AGENT,)
     form_class = ReasonForm
 
-    def decide(self, data: dict[str, Any]) -> list[Request]:
-        return decisions.refuse(by=self.user, request_ids=self.ids, reason=data["reason"])
-
 
 class Withdraw(Decide):
-    verb = "withdraw"
+    kind = Decision.Kind.WITHDRAW
     roles = (Role.PROVIDER, Role.AGENT)
 
-    def decide(self, data: dict[str, Any]) -> list[Request]:
-        return decisions.withdraw(by=self.user, request_ids=self.ids)
+
+def decision_detail(request: HttpRequest, pk: UUID) -> HttpResponse:
+    """A stored decision's progress, which polls this same address; and then its outcome."""
+    decision = Decision.objects.get_for(user := user_of(request), pk)
+    if is_htmx(request):
+        if not decision.is_in_progress:
+            return HttpResponseClientRefresh()
+        return render(request, "kit/progress.html", {"work": decision, "poll": request.path})
+    context = {
+        "decision": decision,
+        "outcomes": [(status, decision.tally[status]) for status in Request.Status if status in decision.tally],
+        "unblocked": decision.holder_document and pending_for(user, decision.holder_document).count(),
+    }
+    return render(request, "requests/decision.html", context)

@@ -22,7 +22,8 @@ from registry.participants.models import Role
 from registry.requests.commands import Type
 from registry.requests.commands.liens import REASON, Reduction
 from registry.requests.models import Request
-from registry.requests.services.blocks import block_holder, holdings, pending_for
+from registry.requests.services.blocks import block_holder, holdings, pending_for, record_block
+from registry.requests.services.storing import is_large
 from registry.requests.views.asking import Ask, order_file_field
 from tabular.fields import Field
 
@@ -192,10 +193,11 @@ class BlockHolder(ServiceForm[LayoutForm]):
         return super().get_context_data(holder=self.holder, **context)
 
     def perform(self, data: dict[str, Any]) -> str:
-        made = block_holder(
-            by=self.user, holder_document=self.holder, data=data, channel=Request.Channel.FORM, file=data["file"]
-        )
+        order = {"holder_document": self.holder, "data": data, "channel": Request.Channel.FORM, "file": data["file"]}
         self.confirm(case_warnings(data["case_number"]))
+        if is_large(holdings(self.user, self.holder)):
+            return reverse("requests:decision", args=[record_block(by=self.user, **order).pk])
+        made = block_holder(by=self.user, **order)
         messages.success(self.request, str(Phrase("Assets blocked: %(count)s.", count=len(made))))
         if count := pending_for(self.user, self.holder).count():
             left = Phrase(

@@ -21,7 +21,7 @@ from registry.kit.timeline import Timeline
 from registry.liens.models import Lien, Petition
 from registry.participants.models import Proposal
 from registry.requests.filters import AgentsFilters, RequestFilters
-from registry.requests.models import Request, RequestQuerySet, total_for
+from registry.requests.models import Decision, Request, RequestQuerySet, total_for
 
 #: How long a refusal or a failure stays on the first page.
 SETBACK_DAYS = 7
@@ -101,6 +101,7 @@ class Inbox(RequestList):
             ).order_by("due"),
             "clear": self.user.is_agent and self.filtered.clear_for(self.user).count(),
             "now": timezone.now().isoformat(),
+            "running": Decision.objects.visible_to(self.user).in_progress().order_by("decided_at"),
             "disputes": Dispute.objects.awaiting(self.user).with_parties().order_by("deadline"),
             "petitions": Petition.objects.awaiting(self.user).select_related("lien__asset").order_by("logged_at"),
             "proposals": Proposal.objects.visible_to(self.user).open().select_related("participant"),
