@@ -118,7 +118,8 @@ def _write_their_history() -> None:
     made = "a.registered_at - interval '1 hour'"
     ids = {"request": "md5('r' || a.id)::uuid", "assessment": "md5('a' || a.id)::uuid", "asset": "a.id"}
     shared = {"data": "s.data", "identifier": "a.identifier", "search_text": "a.search_text"}
-    _imitate(Assessment, shared | {"id": ids["assessment"], "identity": "a.identity", "assessed_at": made})
+    keys = {"identity": "a.identity", "likeness": "hashtextextended(a.identity, 0)", "data": "NULL"}
+    _imitate(Assessment, shared | keys | {"id": ids["assessment"], "assessed_at": made})
     own = {"amount": "a.issue_value", "created_at": made, "decided_at": "a.registered_at"}
     links = {"id": ids["request"], "asset_id": "a.id", "assessment_id": ids["assessment"]}
     _imitate(Request, shared | own | links | {"deadline": f"{made} + interval '2 days'"})

@@ -69,7 +69,7 @@ _SUBJECT = PolymorphicProxySerializer("NewAssessment", [_TERMS, AssessedAssetSer
 class Assessments(Resource):
     """Indicators of consistency, for terms, a file or a registered asset."""
 
-    rows = Assessment.objects.all()
+    rows = Assessment.objects.prefetch_related("request")
     filterset_class = AssessmentFilters
 
     def get_serializer_class(self) -> type[AssessmentSerializer]:

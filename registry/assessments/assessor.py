@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
 from uuid import UUID
@@ -10,11 +10,12 @@ from uuid import UUID
 from django.conf import settings
 from django.db.models import Count, Sum
 
-from phrases.formats import Money, plain
-from pricing import Group, Kind, Terms
+from phrases.formats import Money
+from pricing import Group, Kind
 from pricing.calendars import national
 from registry.assessments.findings import Findings, found
-from registry.assessments.lookups import GUARANTEED, Sight
+from registry.assessments.likeness import GUARANTEED, depositor, depositor_of, likeness_of
+from registry.assessments.lookups import Sight
 from registry.assessments.rates import RateCheck
 from registry.assets import rules
 from registry.assets.layout import Nature
@@ -30,7 +31,7 @@ LONGEST_YEARS = 30
 class Earlier(NamedTuple):
     """What the rows before one row of a file have."""
 
-    #: The identifier of a row in an earlier part with the same parties, dates and value, if there is one.
+    #: The identifier of the first earlier row with the same parties, dates and value, if there is one.
     twin: str
     #: The guaranteed issue value of the same holder and issuer.
     total: Decimal
@@ -68,36 +69,36 @@ class Assessor:
         self.known = known or rules.Known(registrations)
         self.requested: set[str] = set()
         #: The identifiers of what has the same parties, dates and value, by identity.
-        self.alike: dict[str, dict[str, str]] = defaultdict(dict)
+        self.alike: dict[int, dict[str, str]] = defaultdict(dict)
         self.totals: dict[str, Decimal] = defaultdict(Decimal)
-        # In reverse, so that the total of each holder's first row is the one that stays.
-        for registration, (twin, total) in reversed(list(zip(registrations, earlier, strict=False))):
-            self.totals[depositor_of(registration)] = total
-            if twin:
-                self.alike[likeness_of(registration)][""] = twin
-        for is_pending, identity, identifier, *likeness in self.sight.similar(registrations):
-            self.alike[_likeness(identity, *likeness)][identity] = identifier
-            if is_pending:
-                self.requested.add(identity)
+        likenesses, seen = [likeness_of(registration) for registration in registrations], set()
+        for registration, likeness, (twin, total) in zip(registrations, likenesses, earlier, strict=False):
+            self.totals.setdefault(depositor_of(registration), total)
+            if twin and likeness not in seen:
+                self.alike[likeness][""] = twin
+            seen.add(likeness)
+        for similar in self.sight.similar(registrations, set(likenesses)):
+            self.alike[similar.likeness][similar.identity] = similar.identifier
+            if similar.is_pending:
+                self.requested.add(similar.identity)
         for holder, issuer, total, case in self.sight.holdings(registrations):
             if case:
                 self.cases[root(holder)] = case
             else:
-                self.totals[_depositor(holder, issuer)] += total
-        return [self._findings(registration) for registration in registrations]
+                self.totals[depositor(holder, issuer)] += total
+        return list(map(self._findings, registrations, likenesses))
 
     def _is_registered(self, registration: Registration) -> bool:
         is_own = registration.identity == self.sight.own_identity
         return not is_own and self.known.active.get(registration.identity) in self.sight.consulted
 
-    def _findings(self, each: Registration) -> Findings:
-        nature = Nature.of(each.holder_document)
+    def _findings(self, each: Registration, likeness: int) -> Findings:
         return {
-            **found("documents.agree" if nature == each.holder_nature else "documents.disagree"),
-            **found(self._holder(each)),
-            **found(self._issuer(each)),
-            **found(self._duplicate(each)),
-            **self._near_duplicate(each),
+            "documents.agree" if Nature.of(each.holder_document) == each.holder_nature else "documents.disagree": {},
+            self._holder(each): {},
+            self._issuer(each): {},
+            self._duplicate(each): {},
+            **self._near_duplicate(each, self.alike[likeness]),
             **self._dates(each),
             **self.check_rate(each.terms, each.issuer_document),
             **self._claims(each),
@@ -135,8 +136,7 @@ class Assessor:
             return "duplicate.requested"
         return "duplicate.blind" if self.is_blind else "duplicate.none"
 
-    def _near_duplicate(self, each: Registration) -> Findings:
-        alike = self.alike[likeness_of(each)]
+    def _near_duplicate(self, each: Registration, alike: dict[str, str]) -> Findings:
         alike[each.identity] = each.identifier
         others = (identifier for identity, identifier in alike.items() if identity != each.identity)
         if twin := next(others, None):
@@ -178,25 +178,3 @@ class Assessor:
             self.totals[pair] += each.issue_value
         total = Money(self.totals[pair])
         return found("guarantee.over" if total > limit else "guarantee.within", total=total, limit=Money(limit))
-
-
-def depositor_of(registration: Registration) -> str:
-    """Return what the assets that count towards one guarantee have in common. It is empty for any other asset."""
-    is_guaranteed = registration.kind in GUARANTEED
-    return _depositor(registration.holder_document, registration.issuer_document) if is_guaranteed else ""
-
-
-def _depositor(holder: str, issuer: str) -> str:
-    return f"{root(holder)} {root(issuer)}"
-
-
-def likeness_of(each: Registration) -> str:
-    """What near-duplicates have in common."""
-    terms = each.terms
-    size = terms.issue_value if isinstance(terms, Terms) else terms.notional
-    return _likeness(each.identity, each.holder_document, terms.issue_date, terms.maturity_date, size)
-
-
-def _likeness(identity: str, holder: str, issued: date, matures: date, size: Decimal) -> str:
-    issuer, family, _ = identity.split("/", 2)
-    return f"{issuer} {family} {root(holder)} {issued} {matures} {plain(size)}"

@@ -120,6 +120,11 @@ _WORDS: dict[str, tuple[Level, Phrase]] = {
     "guarantee.uncovered": (Level.NOTE, Phrase("The ordinary deposit guarantee does not cover this kind.")),
     "guarantee.blind": _BLIND,
 }
+#: A stored format: an assessment that has nothing for one of these indicators has found this.
+_USUAL = frozenset(
+    {"documents.agree", "holder.eligible", "issuer.active", "duplicate.none", "near_duplicate.none"}
+    | {"dates.plausible", "liens.not_yet", "disputes.not_yet"}
+)
 _RESULTS = {key: Result(level.value) for key, (level, _) in _WORDS.items() if level in (Level.WARN, Level.FAIL)}
 
 
@@ -140,6 +145,16 @@ class Indicator(NamedTuple):
 
 def found(key: str, **values: Value) -> Findings:
     return {key: Phrase("", **values).to_json()["values"] if values else {}}
+
+
+def unusual(findings: Findings) -> Findings:
+    """Return what an assessment stores. Nearly all have the usual findings, so those go without saying."""
+    return {key: values for key, values in findings.items() if key not in _USUAL}
+
+
+def with_usual(stored: Findings) -> Findings:
+    codes = {key.partition(".")[0] for key in stored}
+    return {key: {} for key in _USUAL if key.partition(".")[0] not in codes} | stored
 
 
 def warnings_in(findings: Findings) -> Findings:

@@ -1,62 +1,36 @@
 """What an assessment reads of the record. It is plain SQL, since every registration waits for the ORM to write it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.db import connection
 
-from pricing import Kind
-from pricing.calendars import LAST_DAY
+from registry.assessments.likeness import GUARANTEED, likeness
 from registry.assets.registration import Registration
 from registry.liens.layout import ORDERS
-
-#: A DPGE has a guarantee of its own, with another limit.
-GUARANTEED = frozenset(kind for kind in Kind if kind.is_guaranteed and kind != Kind.DPGE)
 
 _ASSET_IN_SIGHT = """
 asset.status = 'active' AND asset.portfolio_id = ANY(%(consulted)s::uuid[]) AND asset.identity <> %(own_identity)s
 AND asset.registered_at IS DISTINCT FROM %(own_instant)s
 """
-_REQUEST_IN_SIGHT = """
-request.status = 'pending' AND request.portfolio_id = ANY(%(portfolios)s::uuid[])
-AND request.requester_id = coalesce(%(requester)s, request.requester_id)
-AND request.assessment_id IS DISTINCT FROM %(own_assessment)s AND request.created_at IS DISTINCT FROM %(own_instant)s
-"""
-_OF_REQUEST = """
-assessment.identity, request.identifier, request.data ->> 'holder_document', (request.data ->> 'issue_date')::date,
-coalesce((request.data ->> 'maturity_date')::date, %(last_day)s),
-coalesce((request.data ->> 'notional')::numeric, request.amount)
-"""
 # A company's branches are one holder, and the first eight characters are all that they share.
-# OFFSET 0 makes each wanted row a lookup by index. The planner would read every pending request, of which it knows
-# nothing while a large file is being sent.
+# OFFSET 0 keeps the status out of a lookup by key. While a large file is being sent, the planner takes the pending
+# requests to be few, and would read them all for each row.
 _SIMILAR = f"""
-WITH wanted (holder, day, amount) AS (
-    SELECT DISTINCT * FROM unnest(%(holders)s::text[], %(dates)s::date[], %(amounts)s::numeric[])
-)
-SELECT false, found.* FROM wanted, LATERAL (
-    SELECT identity, identifier, holder_document, issue_date, maturity_date, face_value * quantity
-    FROM assets_asset asset
-    WHERE left(holder_document, 8) = holder AND issue_date = day AND issue_value + 0 = amount AND {_ASSET_IN_SIGHT}
-    OFFSET 0
-) found
+SELECT NULL, identity, identifier, holder_document, issue_date, maturity_date, face_value * quantity FROM (
+    SELECT * FROM assets_asset
+    WHERE left(holder_document, 8) = ANY(%(holders)s::text[]) AND issue_date BETWEEN %(first)s AND %(last)s OFFSET 0
+) asset
+WHERE issue_value = ANY(%(amounts)s::numeric[]) AND {_ASSET_IN_SIGHT}
 UNION ALL
-SELECT true, found.* FROM wanted, LATERAL (
-    SELECT {_OF_REQUEST} FROM requests_request request
-    JOIN assessments_assessment assessment ON assessment.id = request.assessment_id
-    WHERE left(request.data ->> 'holder_document', 8) = holder
-        AND request.amount = wanted.amount AND request.data ->> 'issue_date' = day::text AND {_REQUEST_IN_SIGHT}
-    OFFSET 0
-) found
-UNION ALL
-SELECT true, found.* FROM unnest(%(identities)s::text[]) AS _(wanted), LATERAL (
-    SELECT {_OF_REQUEST} FROM assessments_assessment assessment
-    JOIN requests_request request ON request.assessment_id = assessment.id
-    WHERE assessment.identity = wanted AND {_REQUEST_IN_SIGHT}
-    OFFSET 0
-) found
+SELECT likeness, identity, assessment.identifier, NULL, NULL, NULL, NULL FROM assessments_assessment assessment,
+LATERAL (SELECT * FROM requests_request WHERE assessment_id = assessment.id OFFSET 0) request
+WHERE (identity = ANY(%(identities)s::text[]) OR likeness = ANY(%(likenesses)s::bigint[]))
+    AND assessment.id IS DISTINCT FROM %(own_assessment)s AND assessed_at IS DISTINCT FROM %(own_instant)s
+    AND request.status = 'pending' AND request.portfolio_id = ANY(%(portfolios)s::uuid[])
+    AND request.requester_id = coalesce(%(requester)s, request.requester_id)
 """
 _HOLDINGS = f"""
 SELECT holder_document, issuer_document, sum(issue_value), NULL FROM assets_asset asset
@@ -68,6 +42,13 @@ FROM assets_asset asset JOIN liens_lien lien ON lien.asset_id = asset.id
 WHERE left(holder_document, 8) = ANY(%(holders)s::text[]) AND lien.status = 'active' AND lien.kind = ANY(%(orders)s)
     AND {_ASSET_IN_SIGHT}
 """
+
+
+class Similar(NamedTuple):
+    likeness: int
+    identity: str
+    identifier: str
+    is_pending: bool
 
 
 class Sight(NamedTuple):
@@ -83,19 +64,19 @@ class Sight(NamedTuple):
     own_assessment: UUID | None
     own_instant: datetime | None
 
-    def similar(self, registrations: Sequence[Registration]) -> list[Any]:
-        """Return the assets and pending requests that may repeat one of these.
-
-        Each row says whether it is pending, and has the identity, identifier, holder, two dates and size.
-        """
-        return self._rows(
+    def similar(self, registrations: Sequence[Registration], likenesses: Collection[int]) -> Iterator[Similar]:
+        """Yield the assets and the pending requests that may repeat one of these."""
+        for stored, identity, identifier, *terms in self._rows(
             _SIMILAR,
             identities=[each.identity for each in registrations],
-            holders=[each.holder_document[:8] for each in registrations],
-            dates=[each.terms.issue_date for each in registrations],
-            amounts=[each.issue_value for each in registrations],
-            last_day=LAST_DAY,
-        )
+            likenesses=list(likenesses),
+            holders=list({each.holder_document[:8] for each in registrations}),
+            amounts=list({each.issue_value for each in registrations}),
+            first=min((each.terms.issue_date for each in registrations), default=None),
+            last=max((each.terms.issue_date for each in registrations), default=None),
+        ):
+            is_pending = terms[0] is None
+            yield Similar(stored if is_pending else likeness(identity, *terms), identity, identifier, is_pending)
 
     def holdings(self, registrations: Sequence[Registration]) -> list[Any]:
         """Return rows of a holder, an issuer and their guaranteed total; or of a holder and a case that blocks it."""

@@ -4,17 +4,19 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 from uuid import UUID
 
 from django.db import models
 from django.db.models import Q
+from django.db.models.query_utils import DeferredAttribute
 from django.utils.translation import gettext_lazy as _
 
 from phrases import Invalid
 from pricing import Methodology
 from registry.assessments import findings
 from registry.assessments.findings import Findings, Indicator, Result
+from registry.assessments.likeness import likeness_of
 from registry.assets.layout import NATURE_MISMATCH, Nature
 from registry.assets.models import Asset
 from registry.assets.registration import Registration
@@ -42,6 +44,21 @@ def read_as_given(record: Mapping[str, object], notation: Notation, methodology:
         company = Registration.read({**record, "holder_nature": Nature.COMPANY}, notation, methodology)
         return replace(company, holder_nature=Nature.PERSON)
     return replace(person, holder_nature=Nature.COMPANY)
+
+
+class _OwnOrRequested(DeferredAttribute):
+    def __get__(self, assessment: Any, owner: Any = None) -> Any:
+        stored = super().__get__(assessment, owner)
+        return assessment.request.data if stored is None else stored
+
+    def __set__(self, assessment: Any, terms: Any) -> None:
+        vars(assessment)[self.field.attname] = terms
+
+
+class AssessedTerms(models.JSONField):
+    """An assessment before registration stores no copy of the terms. It reads those of its request."""
+
+    descriptor_class = _OwnOrRequested
 
 
 class Run(NamedTuple):
@@ -85,7 +102,7 @@ class Assessment(Recorded):
         Asset, models.PROTECT, verbose_name=_("asset"), related_name="assessments", null=True, db_index=False
     )
     batch = models.UUIDField(_("file id"), null=True, db_index=True)
-    data = models.JSONField(_("terms"))
+    data = AssessedTerms(_("terms"), null=True)
     findings = models.JSONField(_("indicators"))
     result = models.CharField(_("result"), max_length=10, choices=Result)
     assessed_at = models.DateTimeField(_("assessed at"))
@@ -94,8 +111,11 @@ class Assessment(Recorded):
     identifier = models.CharField(_("identifier"), max_length=100)
     identity = models.TextField(editable=False)
     search_text = models.TextField(editable=False)
+    likeness = models.BigIntegerField(null=True, editable=False)
 
     objects = AssessmentQuerySet.as_manager()
+
+    unjournaled = ("likeness",)
 
     class Meta:
         verbose_name = _("assessment")
@@ -103,6 +123,7 @@ class Assessment(Recorded):
         indexes = [
             models.Index(fields=["-assessed_at", "identifier"], name="assessment_newest_first"),
             models.Index(fields=["identity"], name="assessment_by_identity"),
+            models.Index(fields=["likeness"], name="assessment_by_likeness"),
             models.Index(fields=["asset"], condition=Q(asset__isnull=False), name="assessment_of_asset"),
             models.Index(fields=["asker"], condition=~Q(occasion="registration"), name="assessment_on_demand"),
         ]
@@ -113,8 +134,8 @@ class Assessment(Recorded):
     @staticmethod
     def columns_of(registration: Registration, found: Findings) -> dict[str, object]:
         return {
-            "data": registration.to_json(),
-            "findings": found,
+            "findings": findings.unusual(found),
+            "likeness": likeness_of(registration),
             "result": findings.result_of(found),
             "identifier": registration.identifier,
             "identity": registration.identity,
@@ -132,7 +153,7 @@ class Assessment(Recorded):
 
     @property
     def indicators(self) -> list[Indicator]:
-        return findings.indicators(self.findings)
+        return findings.indicators(findings.with_usual(self.findings))
 
     @property
     def warnings(self) -> list[Indicator]:
@@ -144,5 +165,7 @@ class Assessment(Recorded):
         runs, found = [], Findings()
         for entry in Entry.objects.filter(subject_id=self.pk, revision__lt=self.revision).order_by("revision"):
             found = entry.after.get("findings", found)
-            runs.append(Run(entry.effective_at, findings.result_of(found), findings.indicators(found)))
+            runs.append(
+                Run(entry.effective_at, findings.result_of(found), findings.indicators(findings.with_usual(found)))
+            )
         return runs[::-1]

@@ -19,6 +19,7 @@ from registry.assets.registration import Registration
 from registry.documents import root
 from registry.errors import Forbidden
 from registry.hours.timetable import Timetable
+from registry.journal import bulk
 from registry.journal import services as journal
 from registry.journal.services import Act, Event
 from registry.liens.layout import ORDERS
@@ -72,7 +73,8 @@ def assess(
 def record(
     assessor: Assessor, registration: Registration, findings: Findings, act: Act, occasion: Occasion, batch: UUID | None
 ) -> Assessment:
-    assessment = Assessment(
+    assessment = bulk.new(
+        Assessment,
         id=journal.new_id(),
         portfolio_id=assessor.portfolio.pk,
         asker_id=assessor.viewer.participant_id,
@@ -80,6 +82,7 @@ def record(
         asset_id=assessor.asset.pk if assessor.asset else None,
         batch=batch,
         assessed_at=act.at,
+        data=None if occasion == Occasion.REGISTRATION else registration.to_json(),
         **Assessment.columns_of(registration, findings),
     )
     return journal.create(assessment, act.event(Action.REQUESTED if act.by else Action.RUN))
@@ -104,7 +107,7 @@ def refresh(*, by: User, assessment_id: UUID) -> Assessment:
             assessor.cases[root(registration.holder_document)] = case
     (findings,) = assessor.assess([registration])
     assessment.registration = registration
-    values = Assessment.columns_of(registration, findings)
+    values = Assessment.columns_of(registration, findings) | ({"data": registration.to_json()} if asset else {})
     return journal.change(assessment, Event(Action.REFRESHED, by, effective_at=now), assessed_at=now, **values)
 
 

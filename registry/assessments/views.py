@@ -37,7 +37,7 @@ class AssessmentList(ListScreen):
     }
 
     def rows(self) -> AssessmentQuerySet:
-        return Assessment.objects.select_related("portfolio", "asker")
+        return Assessment.objects.select_related("portfolio", "asker").prefetch_related("request")
 
 
 def assessment_detail(request: HttpRequest, pk: UUID) -> HttpResponse:

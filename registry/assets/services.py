@@ -17,6 +17,7 @@ from registry.assets.models import Action, Asset
 from registry.assets.registration import Registration
 from registry.assets.rules import objections
 from registry.errors import Conflict
+from registry.journal import bulk
 from registry.journal import services as journal
 from registry.journal.services import Act, Event
 from registry.participants.models import Portfolio, User
@@ -69,8 +70,8 @@ def atomic_with_retry(service: Callable[P, T]) -> Callable[P, T]:
 
 def create(portfolio: Portfolio, registration: Registration, act: Act) -> Asset:
     """The caller has found no objection to it."""
-    asset = Asset(
-        id=journal.new_id(), portfolio_id=portfolio.pk, registered_at=act.at, **Asset.columns_of(registration)
+    asset = bulk.new(
+        Asset, id=journal.new_id(), portfolio_id=portfolio.pk, registered_at=act.at, **Asset.columns_of(registration)
     )
     return journal.create(asset, act.event(Action.REGISTERED))
 

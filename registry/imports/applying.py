@@ -17,16 +17,18 @@ from phrases import Problem
 from registry import locks
 from registry.assessments import services as assessments
 from registry.assessments.assessor import Assessor, Earlier
-from registry.assets.registration import Registration
+from registry.assessments.findings import Findings, Result, warnings_in
 from registry.assets.rules import objections
 from registry.assets.services import atomic_with_retry
 from registry.imports.checking import reject, rows_rejected
-from registry.imports.models import Import, ImportRowQuerySet
+from registry.imports.models import Import, ImportRow
+from registry.journal import bulk
 from registry.journal import services as journal
 from registry.journal.services import Event
 from registry.participants.access import portfolio_for
 from registry.participants.models import Function, User
 from registry.parts import services as parts
+from registry.requests.commands.registration import Register
 from registry.requests.models import Request
 from registry.requests.services.mandates import fail_unauthorized
 from registry.requests.services.submission import Origin, Submission
@@ -47,17 +49,42 @@ class Sender:
 
     @atomic_with_retry
     def __call__(self, places: Places) -> None:
-        rows, earlier = _registrations(self.file, places), [*places.values()]
+        rows = _commands(self.file, places)
         if self.file.assess_only:
-            about = {"occasion": assessments.Occasion.FILE, "batch": self.file.pk, "earlier": earlier}
-            assessments.assess(by=self.by, assessor=self._assessor, registrations=[*rows.values()], **about)  # type: ignore[arg-type]
+            made = assessments.assess(
+                by=self.by,
+                assessor=self._assessor,
+                registrations=[command.registration for command in rows.values()],
+                occasion=assessments.Occasion.FILE,
+                batch=self.file.pk,
+                earlier=[*places.values()],
+            )
+            self._note_warnings({number: each.findings for number, each in zip(rows, made, strict=True)})
             return
         with transaction.atomic():
-            outcomes = self._submission.add(rows, earlier)
+            outcomes = self._submission.add_commands(rows, [*places.values()])
             stale = {number: outcome for number, outcome in outcomes.items() if isinstance(outcome, Problem)}
-            self.file.rows.filter(number__any=rows.keys() - stale.keys(), findings__isnull=True).delete()
+            # The uploader may see less than the agent, for whom the assessments are. It cannot see more.
+            doubtful = [number for number, each in self._submission.assessed.items() if each.result != Result.PASS]
+            warned = self._note_warnings(self._as_uploader_sees({number: rows[number] for number in doubtful}, places))
+            self.file.rows.filter(number__any=rows.keys() - stale.keys() - warned).delete()
             transaction.set_rollback(bool(stale) and not self.file.partial and self.file.valid <= _CHUNK)
         reject(self.file, stale)
+
+    def _as_uploader_sees(self, rows: dict[int, Register], places: Places) -> dict[int, Findings]:
+        if not rows or not self.by.works_for_provider:
+            return {number: self._submission.assessed[number].findings for number in rows}
+        registrations = [command.registration for command in rows.values()]
+        return dict(
+            zip(rows, self._assessor.assess(registrations, None, [places[number] for number in rows]), strict=True)
+        )
+
+    def _note_warnings(self, findings: dict[int, Findings]) -> set[int]:
+        """Return the numbers of the rows that have any."""
+        warnings = {number: found for number, every in findings.items() if (found := warnings_in(every))}
+        if ids := dict(self.file.rows.filter(number__any=warnings).values_list("pk", "number")):
+            bulk.update([ImportRow(pk=pk, findings=warnings[number]) for pk, number in ids.items()], ["findings"])
+        return set(warnings)
 
     @cached_property
     def _submission(self) -> Submission:
@@ -66,7 +93,7 @@ class Sender:
 
     @cached_property
     def _assessor(self) -> Assessor:
-        return Assessor(self.by, self.file.portfolio)
+        return Assessor(self.by, self.file.portfolio, instant=self.now)
 
 
 def apply(file: Import, *, is_fresh: bool = False) -> None:
@@ -97,8 +124,8 @@ def fail(file: Import, problem: Problem, **values: int) -> None:
 def _check_again(file: Import) -> bool:
     """Return whether the record has come to reject any row. Once the first part is sent, there is no way back."""
     for places in _places(file):
-        rows = _registrations(file, places)
-        problems = zip(rows, objections(file.portfolio, [*rows.values()]), strict=True)
+        rows = _commands(file, places)
+        problems = zip(rows, objections(file.portfolio, [each.registration for each in rows.values()]), strict=True)
         reject(file, {number: problem for number, problem in problems if problem})
     return file.rows.rejected().exists()
 
@@ -111,25 +138,25 @@ def _places(file: Import) -> Iterator[Places]:
         twin=Window(FirstValue(KT("data__identifier")), partition_by="likeness", order_by="number"),
         before=Window(Sum("amount"), partition_by="depositor", order_by="number") - F("amount"),
     )
-    rest = rows.order_by("number").values_list("number", "first", "before").iterator(_CHUNK)
-    while places := list(islice(rest, _CHUNK)):
-        yield places
+    rest = rows.order_by("number").values_list("number", "first", "twin", "before").iterator(_CHUNK)
+    while part := list(islice(rest, _CHUNK)):
+        yield {number: Earlier(twin if first < number else "", before) for number, first, twin, before in part}
 
 
-def _registrations(rows: ImportRowQuerySet) -> dict[int, Registration]:
-    return {
-        number: Registration.from_json(data) for number, data in rows.order_by("number").values_list("number", "data")
-    }
+def _commands(file: Import, places: Places) -> dict[int, Register]:
+    rows = file.rows.filter(number__any=places).order_by("number")
+    return {number: Register.of(data or {}) for number, data in rows.values_list("number", "data")}
 
 
 @transaction.atomic
 def _conclude(file: Import, by: User) -> None:
     parts.discard(file.pk)
     rejected, accepted = file.rows.rejected().count(), Request.objects.filter(batch=file.pk).count()
+    ending = {"warned": file.rows.warned().count(), "progress": 100}
     if file.assess_only:
-        journal.change(file, Event("import.assessed", by), status=Import.Status.ASSESSED, progress=100)
+        journal.change(file, Event("import.assessed", by), status=Import.Status.ASSESSED, **ending)
     elif accepted:
-        sent = {"status": Import.Status.DONE, "accepted": accepted, "rejected": rejected, "progress": 100}
+        sent = {"status": Import.Status.DONE, "accepted": accepted, "rejected": rejected, **ending}
         journal.change(file, Event("import.sent", by), **sent)
         if by.works_for_provider:
             # Its mandate may have been revoked while the parts were being sent.

@@ -12,8 +12,9 @@ from django.db.models.fields.json import KT
 
 from phrases import Invalid, Phrase, Problem
 from pricing import Methodology
-from registry.assessments.assessor import Assessor, depositor_of, likeness_of
+from registry.assessments.assessor import Assessor
 from registry.assessments.findings import found, warnings_in
+from registry.assessments.likeness import depositor_of, likeness_of
 from registry.assets.layout import ALL_FIELDS
 from registry.assets.packing import Notations
 from registry.assets.registration import Registration
@@ -54,7 +55,9 @@ class Checker:
             except Problem as problem:
                 staged.append(ImportRow(upload_id=self.file.pk, number=row.number, **self._rejected(row, problem)))
         known = Known(registrations := [registration for _, registration in sound])
-        for (row, registration), findings in zip(sound, self._assessor.assess(registrations, known), strict=True):
+        # Warnings are for the preview. A file that has none is assessed as it is sent.
+        results = [{}] * len(sound) if self.file.confirmed_by_id else self._assessor.assess(registrations, known)
+        for (row, registration), findings in zip(sound, results, strict=True):
             problem = known.objection(portfolio.agent, registration)
             values = {
                 "cells": {},
@@ -66,7 +69,7 @@ class Checker:
                 "findings": warnings_in(findings) or None,
                 "search_text": registration.search_text,
             } | (self._rejected(row, problem) if problem else {})
-            staged.append(ImportRow(upload_id=self.file.pk, number=row.number, **values))
+            staged.append(bulk.new(ImportRow, upload_id=self.file.pk, number=row.number, **values))
         if staged:
             bulk.insert(staged)
 
@@ -129,6 +132,8 @@ def _compare_across(file: Import) -> None:
         for number, first in later.values_list("number", "first")
     }
     reject(file, repeated, data=None, amount=None, findings=None)
+    if file.confirmed_by_id:
+        return
     alike = read.filter(data__isnull=False).annotate(first=Window(Min("number"), partition_by="likeness"))
     firsts = dict(alike.filter(first__lt=F("number")).values_list("number", "first"))
     names = dict(read.filter(number__any={*firsts.values()}).values_list("number", KT("data__identifier")))

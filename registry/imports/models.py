@@ -132,7 +132,7 @@ class ImportRow(models.Model):
     data = models.JSONField(null=True)
     identity = models.TextField(default="", db_default="")
     #: What it has in common with its near-duplicates, and with the rows that count towards the same guarantee.
-    likeness = models.TextField(default="", db_default="")
+    likeness = models.BigIntegerField(null=True)
     depositor = models.TextField(default="", db_default="")
     amount = models.DecimalField(max_digits=23, decimal_places=8, null=True)
     failure = models.JSONField(null=True)

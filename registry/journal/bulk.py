@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from operator import attrgetter
+from functools import cache
+from operator import itemgetter
 from typing import Any, TypeVar
 
 from django.contrib.postgres.fields import ArrayField
@@ -12,6 +13,21 @@ from django.db.backends.postgresql.base import ServerBindingCursor
 from registry.journal.facts import as_json
 
 M = TypeVar("M", bound=models.Model)
+
+
+def new(model: type[M], **values: Any) -> M:
+    """Return `model(**values)`, where fields go by their column's name. Given by position, they take half the time."""
+    constants, callables = _defaults(model)
+    return model(
+        *(constants | {name: default() for name, default in callables if name not in values} | values).values()
+    )
+
+
+@cache
+def _defaults(model: type[models.Model]) -> tuple[dict[str, Any], list[tuple[str, Callable[[], Any]]]]:
+    fields = model._meta.concrete_fields
+    callables = [(each.attname, each.default) for each in fields if each.has_default() and callable(each.default)]
+    return {each.attname: each.get_default() for each in fields}, callables
 
 
 def insert(records: Sequence[M]) -> None:
@@ -27,7 +43,7 @@ def update(records: Sequence[models.Model], names: Collection[str]) -> None:
     """Store these fields of records of one model."""
     meta, quote = records[0]._meta, connection.ops.quote_name
     columns = [each.attname for each in meta.concrete_fields if each.name in names or each.attname in names]
-    rows = [{name: getattr(record, name) for name in ("id", *columns)} for record in records]
+    rows = [{name: vars(record)[name] for name in ("id", *columns)} for record in records]
     table, changes = quote(meta.db_table), ", ".join(f"{quote(name)} = new.{quote(name)}" for name in columns)
     new = f"json_populate_recordset(NULL::{table}, %s) new"
     with connection.cursor() as cursor:
@@ -67,20 +83,22 @@ def lines_of(rows: models.QuerySet[Any, Any]) -> Iterator[bytes]:
 
 
 def _row_of(fields: Sequence[Any]) -> Callable[[models.Model], list[object]]:
-    values = attrgetter(*(each.attname for each in fields))
+    values = itemgetter(*(each.attname for each in fields))
     # The driver would write a member of an enumeration by its name.
     spellings: dict[type, Callable[[Any], object]] = {
         models.JSONField: as_json,
         models.CharField: str,
         ArrayField: lambda values: list(map(str, values)),
     }
-    spelled = [(place, spellings[type(each)]) for place, each in enumerate(fields) if type(each) in spellings]
-    spelled += [
-        (place, each.get_prep_value) for place, each in enumerate(fields) if isinstance(each, models.BinaryField)
+    spelled = [
+        (place, spell)
+        for place, each in enumerate(fields)
+        for kind, spell in [*spellings.items(), (models.BinaryField, each.get_prep_value)]
+        if isinstance(each, kind)
     ]
 
     def row_of(record: models.Model) -> list[object]:
-        row = list(values(record))
+        row = list(values(vars(record)))
         for place, spell in spelled:
             if row[place] is not None:
                 row[place] = spell(row[place])

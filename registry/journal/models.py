@@ -42,8 +42,14 @@ class Recorded(models.Model):
         fields = [each for each in cls._meta.concrete_fields if each.name not in skipped]
         return {name: each.attname for each in fields for name in (each.name, each.attname)}
 
+    @classmethod
+    @cache
+    def columns(cls) -> tuple[str, ...]:
+        """Return the columns that the journal follows."""
+        return tuple(dict.fromkeys(cls.journaled().values()))
+
     def facts(self, columns: Collection[str] | None = None) -> dict[str, Any]:
-        return {name: as_fact(getattr(self, name)) for name in columns or self.journaled().values()}
+        return {name: as_fact(vars(self)[name]) for name in columns or self.columns()}
 
     def is_intact(self) -> bool:
         """Whether what stays out of the journal still agrees with what is in it."""

@@ -142,7 +142,8 @@ def create(record: R, event: Event) -> R:
 def create_all(records: Sequence[R], event: Event) -> None:
     with batch() as current:
         for record in records:
-            after = {name: getattr(record, name) for name in record.journaled().values()}
+            values = vars(record)
+            after = {name: values[name] for name in record.columns()}
             current.entries.append(_next_entry(record, event, {}, after))
         current.created += records
 
@@ -157,10 +158,11 @@ def change_all(changes: Mapping[R, Mapping[str, Any]], event: Event) -> None:
     with batch() as current:
         for record, values in changes.items():
             columns = record.journaled()
-            before = {columns[name]: getattr(record, columns[name]) for name in values if name in columns}
+            stored = vars(record)
+            before = {columns[name]: stored[columns[name]] for name in values if name in columns}
             for name, value in values.items():
                 setattr(record, name, value)
-            after = {name: new for name, old in before.items() if (new := getattr(record, name)) != old}
+            after = {name: new for name, old in before.items() if (new := stored[name]) != old}
             current.entries.append(_next_entry(record, event, {name: before[name] for name in after}, after))
             current.changed.append((record, values))
 

@@ -89,6 +89,6 @@ class ListScreen(View):
     def _download(self, rows: QuerySet[Model], extension: str) -> HttpResponseBase:
         if extension == "xlsx" and rows.count() > XLSX_MAX_ROWS:
             raise Problem("too_many_rows", Phrase("There are more rows than a workbook holds. Export them as CSV."))
-        cells = ([cell(row) for cell in self.export.values()] for row in rows.iterator())
+        cells = ([cell(row) for cell in self.export.values()] for row in rows.iterator(2000))
         name = f"{self.export_name}-{timezone.localdate()}"
         return download(name, extension, [str(heading) for heading in self.export], cells)

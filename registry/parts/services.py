@@ -30,7 +30,7 @@ W = TypeVar("W", bound=Callable[[Any], Any])
 HELP = "registry.parts.services.help_with"
 MOST_HELPERS = 8
 #: After this long a helper goes to the back of the queue, so that a small job does not wait for a large one.
-_TURN_SECONDS = 10
+_TURN_SECONDS = 20
 
 
 @contextmanager

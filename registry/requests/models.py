@@ -7,8 +7,6 @@ from typing import Any, Self
 
 from django.db import models
 from django.db.models import Q
-from django.db.models.fields.json import KT
-from django.db.models.functions import Left
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -48,9 +46,6 @@ class Action(models.TextChoices):
     POSTPONED = "request.postponed", _("Deadline moved by a circular")
 
 
-_HOLDER = Left(KT("data__holder_document"), 8)
-
-
 def total_for(user: User) -> models.Sum:
     """Return the sum of the amounts that the user may see, for rows that came from `visible_to`."""
     return models.Sum("amount", filter=Q(is_withheld=False) if user.works_for_provider else None)
@@ -83,8 +78,7 @@ class RequestQuerySet(Scoped["Request"]):
 
     def for_holder(self, document: str) -> Self:
         """Return the pending requests that would put an asset in this person's name."""
-        by_root = self.pending().alias(holder=_HOLDER).filter(holder=document[:8])
-        return by_root.filter(data__holder_document__startswith=root(document))
+        return self.pending().filter(data__holder_document__startswith=root(document))
 
     def correctable_by(self, user: User) -> Self:
         setbacks = self.visible_to(user).filter(status__in=[Request.Status.REFUSED, Request.Status.FAILED])
@@ -182,7 +176,6 @@ class Request(Recorded):
             ),
             models.Index(fields=["-created_at", "row"], name="request_newest_first"),
             models.Index(fields=["decided_at"], condition=Q(status__in=["failed", "refused"]), name="request_setbacks"),
-            models.Index(_HOLDER, "amount", condition=Q(status="pending"), name="request_pending_holder"),
             # Most requests have no value in these columns when they are written, and need no entry in their indexes.
             models.Index(fields=["asset"], condition=Q(asset__isnull=False), name="request_of_asset"),
             models.Index(fields=["lien"], condition=Q(lien__isnull=False), name="request_of_lien"),
@@ -207,7 +200,7 @@ class Request(Recorded):
     @cached_property
     def command(self) -> Command:
         if self.is_registration:
-            return Register(Registration.from_json(self.data))
+            return Register.of(self.data)
         command = commands.class_for(self.type, self.data)(Basis(**self.basis or {}), self.data)
         command.confirmed_gross = self.confirmed_gross
         return command

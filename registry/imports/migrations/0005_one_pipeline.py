@@ -5,10 +5,10 @@ from django.db import migrations, models
 # Only equality within one file matters, so these need not be spelled as the check spells them.
 KEYS_OF_UNSENT_ROWS = """
 UPDATE imports_importrow SET
-    likeness = concat_ws(
+    likeness = hashtextextended(concat_ws(
         ' ', split_part(identity, '/', 1), split_part(identity, '/', 2), data ->> 'holder_document',
         data ->> 'issue_date', data ->> 'maturity_date', data ->> 'notional', amount
-    ),
+    ), 0),
     depositor = concat_ws(' ', split_part(identity, '/', 1), split_part(identity, '/', 2), data ->> 'holder_document')
 WHERE data IS NOT NULL AND upload_id IN (SELECT id FROM imports_import WHERE status IN ('ready', 'applying'))
 """
@@ -34,7 +34,7 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name="importrow",
             name="likeness",
-            field=models.TextField(db_default="", default=""),
+            field=models.BigIntegerField(null=True),
         ),
         migrations.RunSQL([KEYS_OF_UNSENT_ROWS, CHECKS_IN_HAND], migrations.RunSQL.noop),
     ]

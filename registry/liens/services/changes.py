@@ -8,6 +8,7 @@ from registry.assets import services as assets
 from registry.assets.models import Asset
 from registry.assets.rules import require_different_parties
 from registry.errors import Conflict
+from registry.journal import bulk
 from registry.journal import services as journal
 from registry.journal.services import Act
 from registry.liens import rules
@@ -18,7 +19,8 @@ from registry.participants.models import Participant
 def constitute(asset: Asset, terms: dict[str, Any], act: Act, order: Order | None) -> Lien:
     """It takes the last place. A `rank` in the terms is the lowest that the creditor has agreed to."""
     number, columns = len(rules.liens_of(asset)) + 1, Lien.columns_of(terms)
-    lien = Lien(id=journal.new_id(), asset=asset, number=number, priority=number, constituted_at=act.at, **columns)
+    lien = bulk.new(Lien, id=journal.new_id(), number=number, priority=number, constituted_at=act.at, **columns)
+    lien.asset = asset
     if not lien.is_order:
         rules.require_free(asset, lien.amount)
         if (rank := len(rules.in_force(asset)) + 1) > (terms.get("rank") or rank):

@@ -22,7 +22,7 @@ from registry.journal.services import Act
 from registry.liens.cases import case_warnings
 from registry.liens.models import Lien, Order
 from registry.liens.rules import free_amount, in_force, require_in_force, was_enforced
-from registry.participants.models import Function, User
+from registry.participants.models import Function, Portfolio, User
 from registry.requests import narrowing
 from registry.updates.settlement import Settlement
 from registry.words import Change
@@ -39,6 +39,10 @@ class Target(NamedTuple):
     asset: Asset
     lien: Lien | None = None
     order: Order | None = None
+
+    @property
+    def portfolio(self) -> Portfolio:
+        return self.asset.portfolio
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The registration of an asset (manual, §4.2.1)."""
 
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from phrases import Phrase
 from registry.assets import services as assets
@@ -29,15 +29,20 @@ class Register(Command):
 
     FUNCTION = Function.REGISTER
 
-    def __init__(self, registration: Registration) -> None:
-        self.registration, self.values = registration, {}
+    def __init__(self, registration: Registration, terms: dict[str, Any] | None = None) -> None:
+        """`terms` is the registration as JSON, if the caller has that at hand."""
+        self.registration, self.terms, self.values = registration, terms or registration.to_json(), {}
+
+    @classmethod
+    def of(cls, terms: dict[str, Any]) -> Self:
+        return cls(Registration.from_json(terms), terms)
 
     @property
     def known_names(self) -> set[str]:
         return {*fields_of(self.registration.kind), "early_redemption", PACKED.name}
 
     def to_json(self) -> dict[str, Any]:
-        return self.registration.to_json()
+        return self.terms
 
     def require_current(self, target: Destination) -> None:
         """It relies on nothing that `rehearse` does not check."""

@@ -36,10 +36,21 @@ __all__ = ["outdated", "require_live"]
 Status, Kind = Request.Status, Decision.Kind
 
 
+def lock_by_id(ids: Collection[UUID]) -> list[Request]:
+    """As `lock`. A query that named the status too might read every pending request, by an index of those."""
+    requests = Request.objects.filter(pk__any=ids)
+    assets.lock(filter(None, requests.values_list("asset", flat=True).distinct()))
+    return _undecided(requests)
+
+
 def lock(requests: RequestQuerySet) -> list[Request]:
     """Return those that are still undecided once they, and first their assets, are locked."""
     assets.lock(requests.pending().exclude(asset=None).values_list("asset", flat=True))
-    locked = {request.pk: request for request in requests.pending().locked()}
+    return _undecided(requests.pending())
+
+
+def _undecided(requests: RequestQuerySet) -> list[Request]:
+    locked = {request.pk: request for request in requests.locked()}
     for decision, ids in _stored_about(locked):
         enact(decision, [request for request in locked.values() if request.pk in ids and request.is_pending])
     return [request for request in locked.values() if request.is_pending]

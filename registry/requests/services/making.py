@@ -11,9 +11,10 @@ from uuid import UUID
 
 from registry.hours.services import steady_timetable
 from registry.hours.timetable import Timetable
+from registry.journal import bulk
 from registry.journal import services as journal
 from registry.journal.services import Act
-from registry.participants.models import Portfolio, User
+from registry.participants.models import User
 from registry.requests.commands import Type
 from registry.requests.commands.base import Command, Target
 from registry.requests.models import Action, Request
@@ -53,23 +54,27 @@ class Maker:
     def deadline(self) -> datetime | None:
         return self.timetable.deadline(self.now, LAPSE_BUSINESS_DAYS) if self.by.works_for_provider else None
 
-    def make(self, kind: Type, command: Command, target: Any, portfolio: Portfolio, row: int, **own: Any) -> Request:
+    def make(self, kind: Type, command: Command, target: Any, row: int, **own: Any) -> Request:
         """Raise why the record does not allow it. The caller has checked who is asking, and has a batch open."""
         is_immediate = command.is_order or self.by.acts_alone
-        request = Request(
+        request = bulk.new(
+            Request,
             id=journal.new_id(),
             type=kind,
-            portfolio=portfolio,
+            portfolio_id=target.portfolio.pk,
             data=command.to_json(),
             identifier=command.registration.identifier,
             amount=command.amount,
             search_text=command.search_text,
-            requester=self.by.participant,
+            requester_id=self.by.participant_id,
             requested_by_id=self.by.pk,
             row=row,
             created_at=self.now,
             deadline=None if is_immediate or command.needs_consent else self.deadline,
-            **vars(self.origin) | own,
+            channel=self.origin.channel,
+            batch=self.origin.batch,
+            corrects_id=self.origin.corrects and self.origin.corrects.pk,
+            **{"batch_name": self.origin.batch_name} | own,
         )
         request.command, act = command, Act(self.by, self.now)
         journal.create(request, act.event(Action.MADE))
@@ -80,11 +85,13 @@ class Maker:
         return request
 
     def make_change(self, kind: Type, command: Command, target: Target, row: int) -> Request:
-        return self.make(
-            *(kind, command, target, target.asset.portfolio, row),
+        request = self.make(
+            *(kind, command, target, row),
             asset_id=target.asset.pk,
             lien_id=target.lien.pk if target.lien else None,
-            order=target.order,
+            order_id=target.order.pk if target.order else None,
             basis=command.basis.to_json(),
             batch_name=(command.case_number or command.contract or command.title) if self.origin.batch else "",
         )
+        request.requester = self.by.participant
+        return request

@@ -86,7 +86,7 @@ class _Step:
         if self.kind == Decision.Kind.BLOCK:
             execution.bring_up_to_date(ids)
         else:
-            execution.lock(Request.objects.filter(pk__any=ids))
+            execution.lock_by_id(ids)
 
 
 def advance(decision_id: UUID) -> None:
@@ -124,7 +124,7 @@ def _conclude(decision: Decision) -> None:
     elif decision.kind == Decision.Kind.POSTPONE:
         own = Q(status=Request.Status.PENDING)
     about = Q(batch=decision.pk) if decision.order_id else Q(pk__in=decision.subjects.values("record_id"))
-    tally = dict(Request.objects.filter(about, own).values_list("status").annotate(Count("*")))
+    tally = dict(Request.objects.filter(about, own).values_list("status").annotate(count=Count("*")))
     passed_over = decision.passed_over + decision.total - sum(tally.values())
     decision.subjects.all().delete()
     parts.discard(decision.pk)

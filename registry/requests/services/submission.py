@@ -10,6 +10,7 @@ from phrases import Invalid, Phrase, Problem
 from pricing import Methodology
 from registry.assessments import services as assessments
 from registry.assessments.assessor import Earlier
+from registry.assessments.models import Assessment
 from registry.assets.registration import Registration
 from registry.assets.rules import Known
 from registry.assets.services import atomic_with_retry
@@ -43,8 +44,10 @@ def request_registration(
     if corrects_id and not earlier:
         raise Invalid({"corrects": Phrase("This is not one of your registrations that were refused or failed.")})
     submission = Submission(by, portfolio, Origin(channel, corrects=earlier), now)
-    if isinstance(outcome := submission.add({0: registration}, timetable=timetable)[0], Problem):
+    if isinstance(outcome := submission.add_commands({0: Register(registration)}, timetable=timetable)[0], Problem):
         raise outcome
+    # Whoever answers the call need not read these again.
+    outcome.requester, outcome.assessment = by.participant, submission.assessed[0]
     return outcome
 
 
@@ -60,22 +63,27 @@ class Submission:
         self.by, self.portfolio, self.origin, self.now = by, portfolio, origin, now or timezone.now()
         self.assessor = assessments.agents_assessor(portfolio, now if origin.batch else None)
 
-    def add(
-        self, rows: Mapping[int, Registration], earlier: Sequence[Earlier] = (), timetable: Timetable | None = None
+    def add(self, rows: Mapping[int, Registration]) -> Outcomes:
+        return self.add_commands({row: Register(registration) for row, registration in rows.items()})
+
+    def add_commands(
+        self, rows: Mapping[int, Register], earlier: Sequence[Earlier] = (), timetable: Timetable | None = None
     ) -> Outcomes:
         """Return each row's request, or why it was not taken. Call it inside a transaction."""
         maker = Maker(self.by, self.origin, self.now, timetable or timetable_for(self.by))
-        target, outcomes = Destination(self.portfolio, Known(rows.values())), Outcomes()
-        results = self.assessor.assess(list(rows.values()), target.known, earlier)
+        registrations = [command.registration for command in rows.values()]
+        target, outcomes = Destination(self.portfolio, Known(registrations)), Outcomes()
+        results = self.assessor.assess(registrations, target.known, earlier)
         about = Act(None, self.now), assessments.Occasion.REGISTRATION, self.origin.batch
+        #: The assessments of this last chunk, by row.
+        self.assessed = dict[int, Assessment]()
         with journal.batch():
-            for (row, registration), findings in zip(rows.items(), results, strict=True):
+            for (row, command), findings in zip(rows.items(), results, strict=True):
                 try:
                     with journal.batch():
-                        assessment = assessments.record(self.assessor, registration, findings, *about)
-                        outcomes[row] = maker.make(
-                            Type.REGISTER, Register(registration), target, self.portfolio, row, assessment=assessment
-                        )
+                        assessment = assessments.record(self.assessor, command.registration, findings, *about)
+                        outcomes[row] = maker.make(Type.REGISTER, command, target, row, assessment_id=assessment.pk)
+                    self.assessed[row] = assessment
                 except Problem as problem:
                     outcomes[row] = problem
         return outcomes
