@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from copy import copy
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cache
+from functools import cache, lru_cache
 
 #: The dates that terms and series may have. The calendar reaches a year further each way.
 FIRST_DAY, LAST_DAY = date(1995, 1, 1), date(2150, 12, 31)
@@ -108,6 +108,7 @@ class Calendar:
 calendar_of = cache(Calendar)
 
 
+@lru_cache(maxsize=256)
 def national(known_on: date = date.max) -> Calendar:
     """The calendar as it stood on a date: a holiday decreed later does not change a figure already given."""
     return calendar_of(tuple(holiday for holiday in NATIONAL_HOLIDAYS if holiday.known_from <= known_on))

@@ -1,5 +1,6 @@
 """A django-q2 cluster that proves to its supervisor that jobs get through it, and ends when it cannot go on."""
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -13,6 +14,7 @@ from typing import Any
 from uuid import uuid4
 
 from django.db import connection
+from django.urls import reverse
 from django.utils.module_loading import import_string
 from django_q.cluster import Sentinel
 from django_q.conf import Conf
@@ -99,6 +101,9 @@ def run(pulse: int, long_jobs: int) -> None:
     # Before forking, so that the workers share the code and none loads it during its first job.
     for job in jobs.MINUTES:
         import_string(job)
+    # Notifications have addresses in them, and the first address loads every view.
+    reverse("home")
+    gc.freeze()
     jobs.catch_up()
     cluster = Cluster(pulse, long_jobs)
 

@@ -15,7 +15,7 @@ from pricing import Group, Kind
 from pricing.calendars import national
 from registry.assessments.findings import Findings, found
 from registry.assessments.likeness import GUARANTEED, depositor, depositor_of, likeness_of
-from registry.assessments.lookups import Sight
+from registry.assessments.lookups import Sight, portfolios_of
 from registry.assessments.rates import RateCheck
 from registry.assets import rules
 from registry.assets.layout import Nature
@@ -50,15 +50,15 @@ class Assessor:
         """It leaves out the `asset`, the request whose assessment is `own`, and what a file made at `instant`."""
         self.viewer, self.portfolio, self.asset = viewer, portfolio, asset
         # The agent reads its providers' assessments, and must not learn of the other agents that they serve.
-        known = Portfolio.objects.visible_to(viewer).filter(agent=portfolio.agent_id).order_by()
-        ids = consulted = list(known.values_list("pk", flat=True))
+        ids = consulted = portfolios_of(portfolio.agent_id)
         if viewer.works_for_provider:
+            known = Portfolio.objects.visible_to(viewer).filter(pk__in=ids)
+            ids = list(known.values_list("pk", flat=True))
             consulted = list(known.open_to(viewer, Function.CONSULT).values_list("pk", flat=True))
         requester = viewer.participant_id if viewer.works_for_provider else None
         self.sight = Sight(ids, consulted, requester, asset.identity if asset else "", own, instant)
         self.is_blind = portfolio.pk not in consulted
-        peers = Asset.objects.active().filter(portfolio__in=consulted)
-        self.check_rate = RateCheck(peers.exclude(identity=asset.identity) if asset else peers)
+        self.check_rate = RateCheck(self.sight)
         #: A case that has an order in force, by the holder whose assets it blocks.
         self.cases: dict[str, str] = {}
 

@@ -1,14 +1,16 @@
 """What an assessment reads of the record. It is plain SQL, since every registration waits for the ORM to write it."""
 
 from collections.abc import Collection, Iterator, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.db import connection
 
+from pricing import Index, Kind
 from registry.assessments.likeness import GUARANTEED, likeness
 from registry.assets.registration import Registration
+from registry.journal.lookups import as_array
 from registry.liens.layout import ORDERS
 
 _ASSET_IN_SIGHT = """
@@ -42,6 +44,21 @@ FROM assets_asset asset JOIN liens_lien lien ON lien.asset_id = asset.id
 WHERE left(holder_document, 8) = ANY(%(holders)s::text[]) AND lien.status = 'active' AND lien.kind = ANY(%(orders)s)
     AND {_ASSET_IN_SIGHT}
 """
+
+
+_PEERS = f"""
+SELECT percentage, rate FROM assets_asset asset
+WHERE left(issuer_document, 8) = left(%(issuer)s, 8) AND starts_with(issuer_document, %(issuer)s) AND index = %(index)s
+    AND issue_date BETWEEN %(first)s AND %(last)s AND kind = ANY(%(kinds)s) AND payment NOT IN ('SIMPLIFIED', 'REPO')
+    AND {_ASSET_IN_SIGHT}
+ORDER BY issue_date DESC LIMIT %(most)s
+"""
+
+
+def portfolios_of(agent_id: UUID) -> list[UUID]:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT id FROM participants_portfolio WHERE agent_id = %s", [agent_id])
+        return [pk for (pk,) in cursor.fetchall()]
 
 
 class Similar(NamedTuple):
@@ -88,7 +105,15 @@ class Sight(NamedTuple):
             orders=list(map(str, ORDERS)),
         )
 
-    def _rows(self, statement: str, **values: object) -> list[Any]:
+    def peers(self, issuer: str, family: Kind, index: Index, first: date, last: date, most: int) -> list[Any]:
+        """Return the percentage and the rate of the newest such assets that were issued between these dates."""
+        kinds = [kind for kind in Kind if kind.family == family]
+        return self._rows(_PEERS, issuer=issuer, kinds=kinds, index=str(index), first=first, last=last, most=most)
+
+    def _rows(self, statement: str, **values: Any) -> list[Any]:
         with connection.cursor() as cursor:
-            cursor.execute(statement, self._asdict() | values)  # type: ignore[arg-type]
+            values |= self._asdict()
+            cursor.execute(
+                statement, {name: as_array(each) if isinstance(each, list) else each for name, each in values.items()}
+            )
             return list(cursor.fetchall())

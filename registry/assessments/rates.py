@@ -5,14 +5,12 @@ from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
-from django.db.models.functions import Left
-
 from phrases.formats import plain
-from pricing import Index, Kind, Payment, Terms
+from pricing import Index, Kind, Terms
 from pricing.derivatives import Contract
 from pricing.units import doubt_about
 from registry.assessments.findings import Findings, found
-from registry.assets.models import AssetQuerySet
+from registry.assessments.lookups import Sight
 from registry.documents import root
 
 #: Comparable assets are the newest of one issuer, family and index, issued in about the half year to this one's month.
@@ -39,8 +37,8 @@ class Peers(NamedTuple):
 
 
 class RateCheck:
-    def __init__(self, assets: AssetQuerySet) -> None:
-        self.assets = assets
+    def __init__(self, sight: Sight) -> None:
+        self.sight = sight
         self._peers = cache(self._find_peers)
 
     def __call__(self, terms: Terms | Contract, issuer_document: str) -> Findings:
@@ -59,15 +57,7 @@ class RateCheck:
 
     def _find_peers(self, issuer: str, family: Kind, index: Index, month: date) -> Peers | None:
         end = month + timedelta(31)
-        comparable = self.assets.alias(issuer=Left("issuer_document", 8)).filter(
-            issuer=issuer[:8],
-            issuer_document__startswith=issuer,
-            index=index,
-            kind__in=[each for each in Kind if each.family == family],
-            issue_date__range=(end - WINDOW, end),
-        )
-        comparable = comparable.exclude(payment__in=[Payment.SIMPLIFIED, Payment.REPO])
-        rows = list(comparable.order_by("-issue_date").values_list("percentage", "rate")[:MOST])
+        rows = self.sight.peers(issuer, family, index, end - WINDOW, end, MOST)
         return Peers(len(rows), *map(Range.of, zip(*rows, strict=True))) if len(rows) >= FEWEST else None
 
 

@@ -15,6 +15,7 @@ from registry.assets.models import Asset
 from registry.assets.registration import Registration
 from registry.documents import punctuated, root
 from registry.errors import Conflict
+from registry.journal.lookups import as_array
 from registry.participants.models import Participant, Portfolio
 
 _KNOWN = """
@@ -48,7 +49,8 @@ class Known:
         parties = {document[:8] for each in registrations for document in (each.holder_document, each.issuer_document)}
         lists = {"agent": self.agents, "restricted": self.restricted, "grant": self.grants}
         with connection.cursor() as cursor:
-            cursor.execute(_KNOWN, {"parties": list(parties), "identities": [each.identity for each in registrations]})
+            identities = as_array(each.identity for each in registrations)
+            cursor.execute(_KNOWN, {"parties": as_array(parties), "identities": identities})
             for what, key, detail in cursor.fetchall():
                 if what == "asset":
                     self.active[key] = UUID(detail)

@@ -19,6 +19,7 @@ from registry.assets.rules import objections
 from registry.errors import Conflict
 from registry.journal import bulk
 from registry.journal import services as journal
+from registry.journal.lookups import as_array
 from registry.journal.services import Act, Event
 from registry.participants.models import Portfolio, User
 
@@ -93,7 +94,7 @@ def lock(asset_ids: Iterable[UUID]) -> None:
     """
     if ids := list(asset_ids):
         with connection.cursor() as cursor:
-            cursor.execute(_LOCK, [ids])
+            cursor.execute(_LOCK, [as_array(ids)])
 
 
 def restate(asset: Asset, registration: Registration, event: Event, **more: object) -> None:

@@ -13,6 +13,7 @@ from uuid import UUID, uuid4
 
 from django.db import transaction
 from django.utils import timezone
+from orjson import Fragment
 
 from registry.journal import bulk
 from registry.journal.facts import as_json
@@ -40,7 +41,6 @@ class Event:
     by: Actor | None
     reason: str = ""
     effective_at: datetime | None = None
-    written_at: datetime = field(default_factory=timezone.now)
 
 
 class Act(NamedTuple):
@@ -64,9 +64,9 @@ class _Batch:
     entries: list[tuple[object, ...]] = field(default_factory=list)
     last_reference: int | None = None
 
-    @property
-    def outermost(self) -> "_Batch":
-        return self.outer.outermost if self.outer else self
+    def __post_init__(self) -> None:
+        self.outermost: _Batch = self.outer.outermost if self.outer else self
+        self.written_at: datetime = self.outer.written_at if self.outer else timezone.now()
 
     def close(self) -> None:
         if self.outer:
@@ -144,7 +144,7 @@ def create_all(records: Sequence[R], event: Event) -> None:
         for record in records:
             values = vars(record)
             after = {name: values[name] for name in record.columns()}
-            current.entries.append(_next_entry(record, event, {}, after))
+            current.entries.append(_next_entry(record, event, current.written_at, {}, after))
         current.created += records
 
 
@@ -163,18 +163,19 @@ def change_all(changes: Mapping[R, Mapping[str, Any]], event: Event) -> None:
             for name, value in values.items():
                 setattr(record, name, value)
             after = {name: new for name, old in before.items() if (new := stored[name]) != old}
-            current.entries.append(_next_entry(record, event, {name: before[name] for name in after}, after))
+            before = {name: before[name] for name in after}
+            current.entries.append(_next_entry(record, event, current.written_at, before, after))
             current.changed.append((record, values))
 
 
-def _next_entry(record: Recorded, event: Event, before: dict[str, Any], after: dict[str, Any]) -> tuple[object, ...]:
+def _next_entry(record: Recorded, event: Event, now: datetime, before: object, after: object) -> tuple[object, ...]:
     """Extend the record's chain. Return the entry's row: its `SEALED` fields, and its seal."""
-    now, signature = event.written_at, event.by.signature if event.by else Signature()
     record.revision += 1
     heading = (
-        *(record.seal, record._meta.label_lower, record.pk, record.revision),
+        *(record.seal, record._meta.label_lower, record.id, record.revision),
         *(str(event.action), now, event.effective_at or now, getattr(record, "portfolio_id", None)),
-        *(*signature, str(event.reason)),
+        *(*(event.by.signature if event.by else Signature()), str(event.reason)),
     )
-    record.seal = seal_of([*heading, before, after])
-    return *heading, as_json(before), as_json(after), record.seal
+    sides = as_json(before), as_json(after)
+    record.seal = seal_of([*heading, *map(Fragment, sides)])
+    return *heading, *sides, record.seal

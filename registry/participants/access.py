@@ -51,7 +51,7 @@ def portfolio_for(user: User, portfolio_id: UUID, function: Function) -> Portfol
     """The portfolio, if the user may now ask for `function` in it."""
     require_role(user, Role.AGENT, Role.PROVIDER)
     portfolios = Portfolio.objects.select_related("agent")
-    if portfolio := portfolios.open_to(user, function).filter(pk=portfolio_id).first():
+    if portfolio := next(iter(portfolios.open_to(user, function).filter(pk=portfolio_id).order_by()), None):
         require_standing(portfolio.agent)
         require_standing(user.participant)
     else:

@@ -1,8 +1,9 @@
 """Describes a layout's fields for the OpenAPI schema. The services, not these serializers, read them."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from decimal import localcontext
-from typing import Any
+from typing import Any, ClassVar
 
 from rest_framework import serializers
 
@@ -53,6 +54,17 @@ def _row(table: str, columns: Sequence[Field]) -> type[serializers.Serializer[An
     if name not in _ROWS:
         _ROWS[name] = type(f"{name}RowSerializer", (serializers.Serializer,), described(columns))
     return _ROWS[name]
+
+
+class BuiltOnce(serializers.ModelSerializer[Any]):
+    """For a busy route. DRF would work out the fields from the model again in every call."""
+
+    _built: ClassVar[dict[type, dict[str, Any]]] = {}
+
+    def get_fields(self) -> dict[str, Any]:
+        if type(self) not in self._built:
+            self._built[type(self)] = super().get_fields()
+        return {name: copy(field) for name, field in self._built[type(self)].items()}
 
 
 class Figure(serializers.DecimalField):

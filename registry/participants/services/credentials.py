@@ -106,7 +106,7 @@ def revoke_token(*, by: User, token_id: UUID) -> Token:
 
 def token_of(secret: str) -> Token | None:
     live = Token.objects.in_force().filter(digest=Token.digest_of(secret))
-    token = live.select_related("user__participant").first()
+    token = next(iter(live.select_related("user__participant").order_by()), None)
     if token is None or not token.user.has_access:
         return None
     now = timezone.now()

@@ -10,7 +10,7 @@ from rest_framework import serializers
 from phrases import Phrase
 from registry.assessments.findings import Result
 from registry.assessments.models import Assessment
-from registry.kit.api.layouts import Figure
+from registry.kit.api.layouts import BuiltOnce, Figure
 from registry.kit.http import user_of
 from registry.requests.commands.base import Command
 from registry.requests.models import Request
@@ -73,7 +73,7 @@ class VerdictSerializer(serializers.Serializer[Any]):
         return [str(each.message) for each in assessment.warnings]
 
 
-class RequestSerializer(serializers.ModelSerializer[Request]):
+class RequestSerializer(BuiltOnce):
     data = serializers.DictField(source="shown_data", help_text="As it was read, with its defaults.")  # type: ignore[assignment]
     effect = serializers.SerializerMethodField()
     requester = serializers.CharField(source="requester.name")
