@@ -21,7 +21,7 @@ from registry.assets.layout import COLUMNS, FORMAT_VERSION, Nature
 from registry.assets.registration import Registration
 from registry.journal.models import Recorded
 from registry.participants.models import Function, Portfolio, Scoped, User
-from registry.searching import search_index
+from registry.searching import search_indexes
 
 
 class Action(models.TextChoices):
@@ -140,7 +140,7 @@ class Asset(Recorded):
         indexes = [
             models.Index(fields=["-registered_at", "identifier"], name="asset_newest_first"),
             models.Index(fields=["matured", "maturity_date"], condition=Q(status="active"), name="asset_maturing"),
-            search_index("asset_search"),
+            *search_indexes("asset_search"),
             # These are declared here because `db_index` gives a text column a second index, for LIKE.
             models.Index(fields=["identifier_key"], name="asset_by_identifier"),
             models.Index(fields=["holder_document"], name="asset_by_holder"),

@@ -120,7 +120,7 @@ class Registration:
     @classmethod
     def from_columns(cls, row: Record) -> Self:
         """Of an asset's row. It was checked when it was written, and must open even if a rule has tightened since."""
-        values = {name: _CODES[name].get(row[name]) if name in _CODES else row[name] for name in FIELDS}
+        values: dict[str, Any] = {name: _CODES[name].get(row[name]) if name in _CODES else row[name] for name in FIELDS}
         rest = {name: values.pop(name) for name in _OF_THE_REST}
         if isinstance(values["kind"], ContractKind):
             return cls(**rest, terms=packing.contract_of(row))

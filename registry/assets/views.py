@@ -1,3 +1,4 @@
+from typing import Any
 from uuid import UUID
 
 from django.db.models import Q, Sum
@@ -9,6 +10,8 @@ from registry.assessments.models import Assessment
 from registry.assets.export import FURTHER_COLUMNS, TERMS_COLUMNS
 from registry.assets.filters import AssetFilters
 from registry.assets.models import Asset, AssetQuerySet
+from registry.dashboard.models import Intake, Stock
+from registry.kit.filters import Filters
 from registry.kit.http import user_of
 from registry.kit.lists import ListScreen
 from registry.kit.timeline import Timeline
@@ -43,6 +46,15 @@ class AssetList(ListScreen):
 
     def rows(self) -> AssetQuerySet:
         return with_encumbered(Asset.objects.select_related("portfolio__agent"))
+
+    def tally(self, filters: Filters) -> dict[str, Any]:
+        """The dashboards' counts answer for whole portfolios, without reading their assets."""
+        if not filters.is_valid() or {*filters.form.changed_data} - {"portfolio"}:
+            return super().tally(filters)
+        portfolio = filters.form.cleaned_data["portfolio"]
+        chosen = Q(portfolio=portfolio) if portfolio else Q()
+        every, active = (model.objects.visible_to(self.user).filter(chosen) for model in (Intake, Stock))
+        return every.aggregate(count=Sum("rows", default=0)) | active.aggregate(total=Sum("issue_value"))
 
 
 def asset_detail(request: HttpRequest, pk: UUID) -> HttpResponse:

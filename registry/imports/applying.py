@@ -133,12 +133,12 @@ def _check_again(file: Import) -> bool:
 def _places(file: Import) -> Iterator[Places]:
     # What the record would refuse is still worth assessing.
     rows = file.rows.filter(data__isnull=False) if file.assess_only else file.rows.valid()
-    rows = rows.annotate(
+    placed = rows.annotate(
         first=Window(FirstValue("number"), partition_by="likeness", order_by="number"),
         twin=Window(FirstValue(KT("data__identifier")), partition_by="likeness", order_by="number"),
         before=Window(Sum("amount"), partition_by="depositor", order_by="number") - F("amount"),
     )
-    rest = rows.order_by("number").values_list("number", "first", "twin", "before").iterator(_CHUNK)
+    rest = placed.order_by("number").values_list("number", "first", "twin", "before").iterator(_CHUNK)
     while part := list(islice(rest, _CHUNK)):
         yield {number: Earlier(twin if first < number else "", before) for number, first, twin, before in part}
 

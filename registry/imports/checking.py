@@ -58,7 +58,7 @@ class Checker:
         # Warnings are for the preview. A file that has none is assessed as it is sent.
         results = [{}] * len(sound) if self.file.confirmed_by_id else self._assessor.assess(registrations, known)
         for (row, registration), findings in zip(sound, results, strict=True):
-            problem = known.objection(portfolio.agent, registration)
+            objection = known.objection(portfolio.agent, registration)
             values = {
                 "cells": {},
                 "data": registration.to_json(),
@@ -68,7 +68,7 @@ class Checker:
                 "amount": registration.issue_value,
                 "findings": warnings_in(findings) or None,
                 "search_text": registration.search_text,
-            } | (self._rejected(row, problem) if problem else {})
+            } | (self._rejected(row, objection) if objection else {})
             staged.append(bulk.new(ImportRow, upload_id=self.file.pk, number=row.number, **values))
         if staged:
             bulk.insert(staged)

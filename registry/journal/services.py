@@ -79,7 +79,8 @@ class _Batch:
     @transaction.atomic(savepoint=False)
     def write(self) -> None:
         """A record is written once, as it stands now, however many entries it has."""
-        names_of, updates, inserts = defaultdict(set), defaultdict(list), defaultdict(list)
+        names_of: dict[Recorded, set[str]] = defaultdict(set)
+        updates, inserts = defaultdict(list), defaultdict(list)
         for record, names in self.changed:
             if not record._state.adding:
                 names_of[record].update(names)

@@ -43,6 +43,10 @@ class ListScreen(View):
     def annotate(self, page: Any) -> None:
         """Add to the rows on show what the database cannot compute."""
 
+    def tally(self, filters: Filters) -> dict[str, Any]:
+        """Return the `count` of all the rows that pass the filters, and their `total`."""
+        return tally(self.filtered, self.total)
+
     @property
     def user(self) -> User:
         return user_of(self.request)
@@ -55,7 +59,7 @@ class ListScreen(View):
         if self.export and "export" in request.GET:
             return self._download(rows, request.GET["export"])
         if "tally" in request.GET and is_htmx(request):
-            return render(request, "kit/tally.html", {"sums": tally(rows, self.total)})
+            return render(request, "kit/tally.html", {"sums": self.tally(filters)})
         pages = Pages(rows, request.GET.get("page", ""), self.total)
         page = pages.get_page(pages.number)
         self.annotate(page)

@@ -19,7 +19,8 @@ def load_liens(assets: Mapping[UUID, Asset]) -> None:
     """Read the liens of all these assets at once. The rules then make no query, and see no later change."""
     loaded: dict[UUID, list[Lien]] = {pk: [] for pk in assets}
     petitioned = Exists(Petition.objects.open().filter(lien=OuterRef("pk")))
-    for lien in Lien.objects.filter(asset__id__any=assets).annotate(is_petitioned=petitioned).order_by("priority"):
+    found = Lien.objects.filter(asset__id__any=assets).order_by("priority")
+    for lien in found.annotate(is_petitioned=petitioned):  # type: ignore[no-redef]
         lien.asset = assets[lien.asset_id]
         loaded[lien.asset_id].append(lien)
     for pk, liens in loaded.items():

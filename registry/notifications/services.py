@@ -35,7 +35,7 @@ def dispatch() -> None:
 def _advance() -> bool:
     locks.hold("notifications")
     # It is read first: a job that ends in between has added to the backlog, and is told whole.
-    unfinished, taken = list(writing().values_list("effective_at", flat=True)), 0
+    unfinished, taken = list(filter(None, writing().values_list("effective_at", flat=True))), 0
     ids: list[int] = []
     for first, size in Backlog.objects.order_by("pk").values_list("pk", "entry_ids__len")[:_STATEMENTS]:
         ids.append(first)

@@ -25,7 +25,7 @@ from registry.requests.commands.base import Basis, Command
 from registry.requests.commands.registration import Register
 from registry.requests.discretion import WithheldEffect, withhold
 from registry.requests.stored import Decision, Subject
-from registry.searching import search_index
+from registry.searching import search_indexes
 from registry.words import for_later
 
 __all__ = ["Action", "Decision", "Request", "RequestQuerySet", "Subject", "total_for"]
@@ -180,7 +180,7 @@ class Request(Recorded):
             models.Index(fields=["asset"], condition=Q(asset__isnull=False), name="request_of_asset"),
             models.Index(fields=["lien"], condition=Q(lien__isnull=False), name="request_of_lien"),
             models.Index(fields=["corrects"], condition=Q(corrects__isnull=False), name="request_corrections"),
-            search_index("request_search"),
+            *search_indexes("request_search"),
         ]
         constraints = [
             models.CheckConstraint(

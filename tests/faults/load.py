@@ -10,6 +10,7 @@ from tests.system.seeding import HELD, book_of
 
 #: The second is large enough to be checked in parts.
 ROWS = (500, 5000, 500, 500)
+DECIDED = 4500
 #: Of the assets held last month, those that the participant's own books lack.
 MISSING = 3
 
@@ -24,7 +25,7 @@ class Load(Client):
 
     @property
     def programs(self):
-        return [self.register_and_pledge, self.request_and_decide, self.send_a_file, self.reconcile]
+        return [self.register_and_pledge, self.request_and_decide, self.send_a_file, self.decide_a_file, self.reconcile]
 
     def repeat(self, program):
         for number in count():
@@ -40,7 +41,7 @@ class Load(Client):
             assert not self.is_abandoned
             try:
                 answer = super(Load, self).call(*arguments, **headers)
-                if answer[0] < 500:
+                if answer[0] < 500 and "still_running" not in str(answer[1]):
                     return answer
             except (OSError, HTTPException):
                 pass
@@ -73,6 +74,14 @@ class Load(Client):
             self.promised += [("asset", f"FILE-{number}-{row}", "active") for row in range(rows)]
             self.promised.append(("rows", file["id"], str(rows)))
 
+    def decide_a_file(self, number):
+        """A file that is large enough for its authorization to be stored, and carried out in several parts."""
+        name = f"FILE-ASKED-{number}"
+        if file := self._finished("import", self.upload(name, DECIDED, "provider"), "provider"):
+            assert self.post(f"imports/{file['id']}/authorize/", {})["authorized"] == DECIDED
+            self.promised += [("asset", f"{name}-{row}", "active") for row in range(DECIDED)]
+            self.promised.append(("rows", file["id"], str(DECIDED)))
+
     def reconcile(self, number):
         if position := self._finished("position", self.for_last_month("positions/")):
             assert self.download(f"positions/{position['id']}/file/").count(b"HELD-") == HELD
@@ -80,9 +89,9 @@ class Load(Client):
         if run := self._finished("reconciliation", self.for_last_month("reconciliations/", file=books)):
             assert run["differences"] == MISSING
 
-    def _finished(self, kind, job):
+    def _finished(self, kind, job, role="agent"):
         """A job that keeps being killed may give up. It must then say so, and leave nothing."""
-        job = self.outcome(f"{kind}s/", job)
+        job = self.outcome(f"{kind}s/", job, role)
         self.promised.append((kind, job["id"], job["status"]))
         if job["status"] == "done":
             return job

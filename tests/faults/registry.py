@@ -13,13 +13,25 @@ from lastro.runtime.postgres import Server as Postgres
 from tests.running import Server, eventually, is_alive
 from tests.system.postgres import query
 
-KINDS = ("web server", "busy worker", "idle worker", "database", "supervisor")
+KINDS = ("web server", "busy worker", "deciding worker", "idle worker", "database", "supervisor")
 
 #: A worker in a long job holds that job's claim.
 _WORKERS = """
 SELECT split_part(application_name, ' ', 3)::int, state = 'idle',
     EXISTS (SELECT FROM pg_locks WHERE pg_locks.pid = session.pid AND locktype = 'advisory' AND granted)
 FROM pg_stat_activity session WHERE application_name LIKE 'lastro worker %'
+"""
+
+
+#: The holder of the claim on a stored decision that has parts still to do.
+_DECIDING = """
+SELECT split_part(application_name, ' ', 3)::int FROM requests_decision decision
+JOIN pg_locks ON locktype = 'advisory' AND granted
+    AND (classid::bigint << 32 | objid::bigint) = hashtextextended('decision ' || decision.id, 0)
+JOIN pg_stat_activity USING (pid)
+WHERE application_name LIKE 'lastro worker %%' AND EXISTS (
+    SELECT FROM parts_part JOIN parts_split split ON split.id = split_id WHERE job = decision.id AND result IS NULL
+)
 """
 
 
@@ -80,6 +92,9 @@ class Registry:
             head = self.postgres.process() if kind == "database" else self.server.child("gunicorn")
             # The death of a child is as likely, and is mended in another way.
             return head and (head.children() if chance.random() < 0.3 else [head])
+        if kind == "deciding worker":
+            pids = {pid for (pid,) in self.query(_DECIDING)}
+            return [each for each in self.server.family() if each.pid in pids]
         workers = self.query(_WORKERS)
         busy = {pid for pid, _, has_claim in workers if has_claim}
         pids = busy if kind == "busy worker" else {pid for pid, is_idle, _ in workers if is_idle} - busy

@@ -54,7 +54,7 @@ def trial(home, access, kills, seed):
 
 
 def _kill_under_load(registry, load, kills, chance):
-    """Each kind comes once in every five kills. Returns the time of the last."""
+    """Each kind comes once in every round of kills. Returns the time of the last."""
     plan = [kind for _ in range(0, kills, len(KINDS)) for kind in chance.sample(KINDS, len(KINDS))][:kills]
     with ThreadPoolExecutor(len(load.programs)) as pool:
         programs = [pool.submit(load.repeat, each) for each in load.programs]

@@ -1,12 +1,15 @@
 from decimal import Decimal
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from registry.assets.models import Asset
 from registry.liens.models import Lien, Petition
 from registry.liens.services import petitions
 from registry.participants.models import Function
 from registry.requests.models import Request
+from registry.requests.services import decisions
 from registry.requests.services.changes import request_changes
 from registry.requests.services.deadlines import authorize_lapsed
 from tests.world import COMPANY, PERSON, RIVAL, fresh, refused, sao_paulo, standing
@@ -256,3 +259,16 @@ def test_silence_does_not_undo_an_enforcement(world, asset, amount):
         is None
     )
     assert world.update(taken, "cancellation", world.provider).deadline is None
+
+
+@pytest.mark.parametrize("role", ["agent", "provider"])
+def test_a_longer_selection_takes_no_more_statements(world, role):
+    pledge, counts = {"kind": "pledge", "creditor_document": RIVAL, "contract": "K"}, []
+    for size in (2, 6):
+        subjects = {world.asset(identifier=f"A-{size}-{number}").pk: pledge for number in range(size)}
+        with CaptureQueriesContext(connection) as statements:
+            made = request_changes(by=getattr(world, role), kind="lien", subjects=subjects, channel="api")
+            if role == "provider":
+                decisions.authorize(by=world.agent, request_ids=[request.pk for request in made])
+        counts.append(len(statements))
+    assert (counts[0], Lien.objects.count()) == (counts[1], 8)

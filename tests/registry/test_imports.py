@@ -1,5 +1,6 @@
 import json
 from contextlib import suppress
+from decimal import Decimal
 
 import pytest
 from django.db import connection
@@ -17,7 +18,7 @@ from registry.participants.services import portfolios
 from registry.requests.models import Request
 from registry.requests.services import decisions
 from tests.instruments.cases import CASES, SWAP
-from tests.world import book, browser_of, fresh, refused, terms
+from tests.world import api_of, book, browser_of, fresh, refused, terms
 
 GOOD = book(terms(), terms(identifier="A-2", face_value="2.000,50"))
 MIXED = book(terms(), terms(identifier="A-2", maturity_date="31/02/2027", rate="x"), terms(identifier="a-1"))
@@ -182,3 +183,23 @@ def test_the_queries_of_a_file_do_not_grow_with_its_rows(world):
     queries(20)
     assert queries(25) == queries(60)
     assert verify().faults == []
+
+
+def test_a_file_that_is_half_sent_is_never_given_up_nor_decided(world, monkeypatch):
+    monkeypatch.setattr(applying, "_CHUNK", 1)
+    file = world.upload(book(*(terms(identifier=name, face_value=100_000) for name in "XYZ")))
+    services.confirm(by=world.provider, import_id=file.pk)
+    send, crashes = applying.Sender.__call__, iter([False, *[True] * (background.MAX_ATTEMPTS + 2)])
+    monkeypatch.setattr(applying.Sender, "__call__", lambda *given: 1 / 0 if next(crashes, False) else send(*given))
+    for _ in range(background.MAX_ATTEMPTS + 2):
+        with pytest.raises(ZeroDivisionError):
+            jobs.advance(file.pk)
+    assert api_of(world.agent).post(f"/api/v1/imports/{file.pk}/authorize/").json()["code"] == "import_not_ready"
+    jobs.advance(file.pk)
+    assert (fresh(file).status, fresh(file).accepted, fresh(file).warned) == ("done", 3, 2)
+    last = Request.objects.get(identifier="Z").assessment
+    assert [str(each.message) for each in last.warnings] == [
+        "X has the same parties, dates and value, under another identifier."
+    ]
+    assert (Decimal(last.findings["guarantee.over"]["total"][1]), last.data["identifier"]) == (300_000, "Z")
+    assert list(file.rows.order_by("number").values_list("number", flat=True)) == [3, 4]

@@ -1,16 +1,21 @@
 import json
+from contextlib import suppress
 
 import pytest
 from django.db import IntegrityError, connection, transaction
+from django.test.utils import CaptureQueriesContext
 from hypothesis import example, given
 from hypothesis import strategies as st
 
 from registry.assets.models import Asset
 from registry.journal import facts
+from registry.journal import services as journal
 from registry.journal.models import Entry
 from registry.journal.verification import verify
+from registry.participants.models import Portfolio
 from registry.requests.models import Request
 from registry.requests.services.decisions import refuse
+from tests.world import fresh
 
 
 def run(*statements):
@@ -83,3 +88,15 @@ _TEXT = st.text(st.characters(max_codepoint=0x7F)) | st.text()
 @example("\x7f")
 def test_what_is_sealed_is_spelled_as_the_standard_library_spells_it(value):
     assert facts.as_json(value) == json.dumps(value, sort_keys=True, separators=(",", ":"))
+
+
+def test_a_batch_writes_a_record_once_and_drops_what_failed_inside_it(world):
+    kept, dropped = (Portfolio(agent=world.agent.participant, name=name, methodology="b3") for name in "AB")
+    event = journal.Event("portfolio.opened", world.agent, "Seção nº 1 😀")
+    with CaptureQueriesContext(connection) as statements, journal.batch():
+        journal.change(journal.create(kept, event), event, name="Ação")
+        with suppress(ZeroDivisionError), journal.batch():
+            journal.create(dropped, event)
+            raise ZeroDivisionError
+    assert (len(statements), fresh(kept).name, fresh(kept).revision) == (2, "Ação", 2)
+    assert (Portfolio.objects.filter(name="B").exists(), verify().faults) == (False, [])

@@ -1,22 +1,29 @@
 """Each race is forced, not hoped for. Its twin takes the guard away, and shows that the race then does its harm."""
 
+import threading
 from contextlib import contextmanager
 from datetime import date
 
 import pytest
-from django.db import IntegrityError, connection
+from django.db import IntegrityError, connection, transaction
+from django.test.utils import CaptureQueriesContext
 
 from registry import locks
+from registry.assets import services as assets
 from registry.assets.models import Asset
 from registry.assets.rules import Known
 from registry.hours.timetable import Timetable
 from registry.journal import services as journal
 from registry.journal.verification import verify
+from registry.kit import once
 from registry.kit.models import Receipt
+from registry.participants.services.portfolios import grant_mandate
 from registry.requests.models import Request, RequestQuerySet
 from registry.requests.services import decisions
+from registry.requests.services.changes import request_changes
 from registry.requests.services.deadlines import authorize_lapsed, issue_circular
-from tests.world import api_of, fresh, meet_after, race, sao_paulo, terms
+from tests.instruments.cases import LF, register
+from tests.world import COMPANY, OTHER_PERSON, PROVIDER, api_of, fresh, meet_after, race, sao_paulo, terms
 
 
 @contextmanager
@@ -120,3 +127,84 @@ def test_without_the_receipts_lock_and_index_it_would_make_two(committed, monkey
     monkeypatch.setattr(locks, "try_to_hold", lambda name, seconds: True)
     with without(Receipt, "one_receipt_per_key"):
         assert len(retried_call(committed, monkeypatch)) == 2
+
+
+def test_selections_that_split_the_same_bills_in_opposite_orders_do_not_deadlock(committed, monkeypatch):
+    bills = [register(committed, LF, identifier=name).asset for name in ("LF-1", "LF-2")]
+    sale = {"holder_document": COMPANY, "amount": "50000"}
+    for bill in bills:
+        committed.ask("assignment", bill, **sale | {"holder_document": OTHER_PERSON, "amount": "100000"})
+    parts = [bill.parts.get() for bill in bills]
+    meet_after(monkeypatch, (assets, "hand_over"))
+    outcomes = race(
+        *(
+            lambda own=own: request_changes(
+                by=committed.agent, kind="assignment", subjects={each.pk: sale for each in own}, channel="api"
+            )
+            for own in (bills, parts[::-1])
+        )
+    )
+    assert (codes(outcomes), sorted(Asset.objects.values_list("part", flat=True))) == (
+        ["list", "list"],
+        [1, 1, 2, 2, 3, 3, 4, 4],
+    )
+
+
+def test_duplicates_authorized_across_two_portfolios_do_not_deadlock(committed, monkeypatch):
+    portfolios, author = (committed.portfolio, committed.open(committed.agent, "Corporate")), committed.provider
+    grant_mandate(by=committed.agent, portfolio_id=portfolios[1].pk, provider_document=PROVIDER, functions=["register"])
+    selections = [
+        [
+            committed.request(author, portfolio, identifier=name).pk
+            for portfolio, name in zip(portfolios, names, strict=True)
+        ]
+        for names in ("XY", "YX")
+    ]
+    meet_after(monkeypatch, (Known, "objection"))
+    outcomes = race(*(lambda ids=ids: decisions.authorize(by=committed.agent, request_ids=ids) for ids in selections))
+    assert (codes(outcomes), Asset.objects.count()) == (["list", "list"], 2)
+
+
+def test_an_order_waits_for_neither_a_file_nor_the_circular_behind_it(committed):
+    asset, is_ordered = committed.asset(), threading.Event()
+
+    @transaction.atomic
+    def closing():
+        issue_circular(by=committed.operator, subject="Flood", kind="closure", first_day=date(2026, 3, 3))
+        is_closing.set()
+        return is_ordered.wait(20)
+
+    def ordering():
+        is_closing.wait(20)
+        committed.order(asset)
+        is_ordered.set()
+
+    is_closing = threading.Event()
+    assert race(closing, ordering) == [True, None]
+
+
+def test_a_repeat_gives_up_while_the_first_call_runs(committed, monkeypatch):
+    monkeypatch.setattr(once, "PATIENCE_SECONDS", 0.1)
+    is_running, is_answered = threading.Event(), threading.Event()
+
+    def repeat():
+        is_running.wait(20)
+        try:
+            return once.once(committed.agent, "k", "call", lambda: "twice")
+        finally:
+            is_answered.set()
+
+    first, second = race(
+        lambda: once.once(committed.agent, "k", "call", lambda: is_running.set() or is_answered.wait(20)), repeat
+    )
+    assert (first, second.code) == (True, "still_running")
+
+
+def test_a_registration_by_api_takes_fourteen_statements(committed):
+    """BEGIN and COMMIT are among them."""
+    api = api_of(committed.agent)
+    for name in ("A-1", "A-2"):
+        body = {"type": "register", "portfolio": committed.portfolio.pk, "data": terms(identifier=name)}
+        with CaptureQueriesContext(connection) as statements:
+            assert api.post("/api/v1/requests/", body).json()["status"] == "authorized"
+    assert len(statements) == 14

@@ -54,8 +54,12 @@ def test_any_stretch_of_a_word_is_found_and_the_index_can_serve_it(world, monkey
         cursor.execute("SET LOCAL enable_seqscan = off")
     for each in stretches:
         assert list(Asset.objects.filter(containing(Asset, each))) == [asset], each
+    # A word of four may cover no whole piece, whatever letter stands before it.
+    for prefix in ("", "Z", "ZZ", "Ł", "ZŁ"):
+        world.asset(identifier=f"{prefix}WXYQ")
+    assert len(searching.few_containing(Asset, "wxyq")) == 5
     with CaptureQueriesContext(connection) as captured:
-        containing(Asset, "23456")
+        containing(Asset, "2345")
     with connection.cursor() as cursor:
         cursor.execute(f"EXPLAIN {captured[0]['sql']}")
         assert "asset_search" in str(cursor.fetchall())

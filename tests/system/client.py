@@ -41,15 +41,15 @@ class Client:
         data = {"kind": "pledge", "creditor_document": RIVAL, "contract": "K-1", "amount": "400.00"}
         return self.post("requests/", {"type": "lien", "asset": asset, "data": data})
 
-    def upload(self, prefix, rows):
-        return self.post("imports/", {"portfolio": self.access["portfolio"], "file": book_of(prefix, rows)})
+    def upload(self, prefix, rows, role="agent"):
+        return self.post("imports/", {"portfolio": self.access["portfolio"], "file": book_of(prefix, rows)}, role)
 
     def for_last_month(self, path, **body):
         return self.post(path, {name: self.access[name] for name in ("portfolio", "month")} | body)
 
-    def outcome(self, path, job):
+    def outcome(self, path, job, role="agent"):
         def ended():
-            answer = self.get(f"{path}{job['id']}/")
+            answer = self.get(f"{path}{job['id']}/", role)
             return answer["status"] in ("done", "failed") and answer
 
         return eventually(ended, 600)

@@ -1,7 +1,7 @@
 """Routes whose decision may be too large for one call."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, ClassVar
 
@@ -49,7 +49,7 @@ class Decisions(Resource):
     serializer_class = DecisionSerializer
 
 
-def deciding(answers: Mapping[int, Any] | None = None, **schema: Any) -> Any:
+def deciding(answers: Mapping[int, Any] | None = None, **schema: Any) -> Callable[[Handler], Handler]:
     """Describe one of a `Deciding` resource's `deciding_actions`."""
     responses = {**(answers or {200: TallySerializer}), 202: DecisionSerializer}
     return extend_schema(parameters=[_PREFER], responses=responses, **schema)

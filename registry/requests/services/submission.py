@@ -24,6 +24,8 @@ from registry.requests.commands.registration import Destination, Register
 from registry.requests.models import Request
 from registry.requests.services.making import Maker, Origin, notation_of, timetable_for
 
+__all__ = ["Origin", "Submission", "request_registration", "submit"]
+
 Outcomes = dict[int, Request | Problem]
 
 
