@@ -15,7 +15,7 @@ from django.utils import timezone
 from phrases import Phrase, Problem
 from registry.assets.models import Action, Asset
 from registry.assets.registration import Registration
-from registry.assets.rules import objections
+from registry.assets.rules import already_registered, objections
 from registry.errors import Conflict
 from registry.journal import bulk
 from registry.journal import services as journal
@@ -101,6 +101,8 @@ def restate(asset: Asset, registration: Registration, event: Event, **more: obje
     values = Asset.columns_of(registration) | more
     values["matured"] = asset.matured and registration.terms.maturity_date <= timezone.localdate()
     if registration.identity != asset.identity:
+        if Asset.objects.active().filter(identity=registration.identity).exists():
+            raise already_registered(registration)
         # Under a code of its own, a part is an asset like any other.
         values["part"] = 1
     journal.change(asset, event, **values)

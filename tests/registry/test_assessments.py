@@ -218,7 +218,7 @@ def test_a_file_is_assessed_row_by_row_and_requests_nothing(world):
 def test_a_longer_file_takes_no_more_queries(world):
     def queries(prefix, size):
         with CaptureQueriesContext(connection) as made:
-            rows = (terms(identifier=f"{prefix}{n}", face_value=str(n + 1)) for n in range(size))
+            rows = (terms(identifier=f"{prefix}{n}", face_value=str(100 * size + n)) for n in range(size))
             assert world.upload(book(*rows), by=world.agent, preview=False).accepted == size
         return len(made)
 

@@ -56,7 +56,7 @@ def test_any_stretch_of_a_word_is_found_and_the_index_can_serve_it(world, monkey
         assert list(Asset.objects.filter(containing(Asset, each))) == [asset], each
     # A word of four may cover no whole piece, whatever letter stands before it.
     for prefix in ("", "Z", "ZZ", "Ł", "ZŁ"):
-        world.asset(identifier=f"{prefix}WXYQ")
+        world.asset(identifier=f"{prefix}WXYQ", holder_document=COMPANY, holder_nature="PJ")
     assert len(searching.few_containing(Asset, "wxyq")) == 5
     with CaptureQueriesContext(connection) as captured:
         containing(Asset, "2345")

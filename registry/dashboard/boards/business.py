@@ -1,7 +1,7 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
-from django.db.models import Case, Exists, OuterRef, Q, Value, When
+from django.db.models import Case, Count, Exists, OuterRef, Q, Sum, Value, When
 from django.utils import timezone
 
 from phrases import Phrase
@@ -13,7 +13,7 @@ from registry.dashboard.figures import Panel, Source, Tally, headline, matching
 from registry.dashboard.sources import Viewpoint
 from registry.liens.layout import Kind
 from registry.liens.models import Lien
-from registry.participants.models import Portfolio
+from registry.participants.models import Function, Portfolio
 from registry.valuations.appraisal import LADDER
 
 
@@ -25,7 +25,8 @@ def panels(view: Viewpoint) -> list[Panel]:
     liens = view.liens.where(Q(status=Lien.Status.ACTIVE), status=Lien.Status.ACTIVE)
     # One pass serves every breakdown.
     stock = active.tally("portfolio", "kind", "index", "holder_nature", rung=_rung(today))
-    steps, in_force = new.tally_by_step(), liens.tally("kind")
+    steps, in_force = new.tally_by_step(), _tally_liens(view, liens)
+    encumbered = [{"count": each["assets"], "total": each["assets_total"]} for each in in_force]
     portfolios = {
         each.pk: each.name if each.agent_id == view.user.participant_id else str(each)
         for each in Portfolio.objects.visible_to(view.user).select_related("agent")
@@ -36,7 +37,7 @@ def panels(view: Viewpoint) -> list[Panel]:
         Phrase("On record today"),
         active.figure("active", Phrase("Active assets"), stock),
         new.figure("registered", Phrase("Registered in the period"), steps),
-        held.figure("encumbered", Phrase("Assets with liens"), held.tally()),
+        held.figure("encumbered", Phrase("Assets with liens"), encumbered),
         liens.figure("liens", Phrase("Liens in force"), in_force),
         replace(unpaid, is_alarming=True),
     )
@@ -61,6 +62,14 @@ def panels(view: Viewpoint) -> list[Panel]:
         ),
         liens.bars("liens", Phrase("Liens in force by kind"), in_force, "kind", lambda key: Kind(key).label),
     ]
+
+
+def _tally_liens(view: Viewpoint, liens: Source) -> Tally:
+    """Count the liens by kind, and in the same pass their assets, each with the first of its liens."""
+    ahead = Lien.objects.active().filter(asset=OuterRef("asset"), priority__lt=OuterRef("priority"))
+    first = Q(~Exists(ahead), asset__portfolio__in=Portfolio.objects.open_to(view.user, Function.CONSULT))
+    of_assets = {"assets": Count("pk", filter=first), "assets_total": Sum("asset__issue_value", filter=first)}
+    return list(liens.rows.order_by().values("kind").annotate(count=Count("*"), total=Sum("amount"), **of_assets))
 
 
 def _last_days(today: date) -> list[date]:

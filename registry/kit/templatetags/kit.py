@@ -41,7 +41,7 @@ def signed_money(amount: Decimal) -> str:
 
 @register.filter
 def time_left(deadline: datetime) -> str:
-    days = (timezone.localdate(deadline) - timezone.localdate()).days
+    days = _days_until(deadline)
     if deadline <= timezone.now():
         return gettext("passed")
     if days < 2:
@@ -51,7 +51,12 @@ def time_left(deadline: datetime) -> str:
 
 @register.filter
 def is_soon(deadline: datetime) -> bool:
-    return timezone.localdate(deadline) <= timezone.localdate()
+    return _days_until(deadline) <= 0
+
+
+def _days_until(deadline: datetime) -> int:
+    today = timezone.localdate(timezone=formats.SAO_PAULO)
+    return (timezone.localdate(deadline, formats.SAO_PAULO) - today).days
 
 
 @register.filter

@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import timedelta
 from typing import Any, ClassVar
 from uuid import UUID
@@ -79,18 +79,18 @@ class Inbox(RequestList):
     def rows(self) -> RequestQuerySet:
         return super().rows().pending().select_related("assessment", "requested_by", "corrects")
 
+    def _count_clear(self, groups: Iterable[Any]) -> int:
+        if self.request.GET.keys() - {"page", "sort"} or self.user.needs_second_user:
+            return int(self.filtered.clear_for(self.user).count())  # type: ignore[attr-defined]
+        return sum(group["clear"] for group in groups)
+
     def context(self) -> dict[str, Any]:
         mine = Request.objects.visible_to(self.user)
         of_a_file = ("batch", "batch_name", "channel", "requester__name", "requested_by")
-        in_files = mine.pending().exclude(batch=None).values(*of_a_file)
-        setbacks = mine.filter(
-            # An agent needs no reminder of its own refusals.
-            status__in=[Request.Status.FAILED, *([Request.Status.REFUSED] if self.user.works_for_provider else [])],
-            decided_at__gte=timezone.now() - timedelta(SETBACK_DAYS),
-            corrections=None,
-        )
-        return {
-            "files": in_files.annotate(
+        groups = (
+            mine.pending()
+            .values(*of_a_file)
+            .annotate(
                 count=Count("*"),
                 total=total_for(self.user),
                 due=Min("deadline"),
@@ -98,8 +98,18 @@ class Inbox(RequestList):
                 clear=Count("pk", filter=Q(assessment__result=Result.PASS)),
                 sent_on=BoolAnd("is_forwarded"),
                 is_selection=~Q(channel=Request.Channel.FILE),
-            ).order_by("due"),
-            "clear": self.user.is_agent and self.filtered.clear_for(self.user).count(),
+            )
+            .order_by("due")
+        )
+        setbacks = mine.filter(
+            # An agent needs no reminder of its own refusals.
+            status__in=[Request.Status.FAILED, *([Request.Status.REFUSED] if self.user.works_for_provider else [])],
+            decided_at__gte=timezone.now() - timedelta(SETBACK_DAYS),
+            corrections=None,
+        )
+        return {
+            "files": [group for group in groups if group["batch"]],
+            "clear": self.user.is_agent and self._count_clear(groups),
             "now": timezone.now().isoformat(),
             "running": Decision.objects.visible_to(self.user).in_progress().order_by("decided_at"),
             "disputes": Dispute.objects.awaiting(self.user).with_parties().order_by("deadline"),
