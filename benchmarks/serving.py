@@ -106,7 +106,7 @@ class Registry:
         cost, finished = Cost(), threading.Event()
 
         def watch() -> None:
-            while not finished.wait(0.5):
+            while not finished.wait(2):
                 with suppress(psutil.NoSuchProcess):
                     sizes = (each.memory_full_info() for each in self.cluster.children(recursive=True))
                     cost.megabytes = max(cost.megabytes, sum(getattr(each, "pss", each.uss) for each in sizes) / 2**20)
