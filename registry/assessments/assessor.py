@@ -14,7 +14,7 @@ from phrases.formats import Money
 from pricing import Group, Kind
 from pricing.calendars import national
 from registry.assessments.findings import Findings, found
-from registry.assessments.likeness import GUARANTEED, depositor, depositor_of, likeness_of
+from registry.assessments.guarantee import GUARANTEED, depositor, depositor_of
 from registry.assessments.lookups import Sight, portfolios_of
 from registry.assessments.rates import RateCheck
 from registry.assets import rules
@@ -71,13 +71,13 @@ class Assessor:
         #: The identifiers of what has the same parties, dates and value, by identity.
         self.alike: dict[int, dict[str, str]] = defaultdict(dict)
         self.totals: dict[str, Decimal] = defaultdict(Decimal)
-        likenesses, seen = [likeness_of(registration) for registration in registrations], set()
-        for registration, likeness, (twin, total) in zip(registrations, likenesses, earlier, strict=False):
+        seen = set()
+        for registration, (twin, total) in zip(registrations, earlier, strict=False):
             self.totals.setdefault(depositor_of(registration), total)
-            if twin and likeness not in seen:
-                self.alike[likeness][""] = twin
-            seen.add(likeness)
-        for similar in self.sight.similar(registrations, set(likenesses)):
+            if twin and registration.likeness not in seen:
+                self.alike[registration.likeness][""] = twin
+            seen.add(registration.likeness)
+        for similar in self.sight.similar(registrations):
             self.alike[similar.likeness][similar.identity] = similar.identifier
             if similar.is_pending:
                 self.requested.add(similar.identity)
@@ -86,19 +86,19 @@ class Assessor:
                 self.cases[root(holder)] = case
             else:
                 self.totals[depositor(holder, issuer)] += total
-        return list(map(self._findings, registrations, likenesses))
+        return list(map(self._findings, registrations))
 
     def _is_registered(self, registration: Registration) -> bool:
         is_own = registration.identity == self.sight.own_identity
         return not is_own and self.known.active.get(registration.identity) in self.sight.consulted
 
-    def _findings(self, each: Registration, likeness: int) -> Findings:
+    def _findings(self, each: Registration) -> Findings:
         return {
             "documents.agree" if Nature.of(each.holder_document) == each.holder_nature else "documents.disagree": {},
             self._holder(each): {},
             self._issuer(each): {},
             self._duplicate(each): {},
-            **self._near_duplicate(each, self.alike[likeness]),
+            **self._near_duplicate(each, self.alike[each.likeness]),
             **self._dates(each),
             **self.check_rate(each.terms, each.issuer_document),
             **self._claims(each),

@@ -1,6 +1,6 @@
 """What an assessment reads of the record. It is plain SQL, since every registration waits for the ORM to write it."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 from uuid import UUID
@@ -8,8 +8,8 @@ from uuid import UUID
 from django.db import connection
 
 from pricing import Index, Kind
-from registry.assessments.likeness import GUARANTEED, likeness
-from registry.assets.registration import Registration
+from registry.assessments.guarantee import GUARANTEED
+from registry.assets.registration import Registration, likeness
 from registry.journal.lookups import as_array
 from registry.liens.layout import ORDERS
 
@@ -81,12 +81,12 @@ class Sight(NamedTuple):
     own_assessment: UUID | None
     own_instant: datetime | None
 
-    def similar(self, registrations: Sequence[Registration], likenesses: Collection[int]) -> Iterator[Similar]:
+    def similar(self, registrations: Sequence[Registration]) -> Iterator[Similar]:
         """Yield the assets and the pending requests that may repeat one of these."""
         for stored, identity, identifier, *terms in self._rows(
             _SIMILAR,
             identities=[each.identity for each in registrations],
-            likenesses=list(likenesses),
+            likenesses=list({each.likeness for each in registrations}),
             holders=list({each.holder_document[:8] for each in registrations}),
             amounts=list({each.issue_value for each in registrations}),
             first=min((each.terms.issue_date for each in registrations), default=None),

@@ -16,7 +16,6 @@ from phrases import Invalid
 from pricing import Methodology
 from registry.assessments import findings
 from registry.assessments.findings import Findings, Indicator, Result
-from registry.assessments.likeness import likeness_of
 from registry.assets.layout import NATURE_MISMATCH, Nature
 from registry.assets.models import Asset
 from registry.assets.registration import Registration
@@ -135,7 +134,7 @@ class Assessment(Recorded):
     def columns_of(registration: Registration, found: Findings) -> dict[str, object]:
         return {
             "findings": findings.unusual(found),
-            "likeness": likeness_of(registration),
+            "likeness": registration.likeness,
             "result": findings.result_of(found),
             "identifier": registration.identifier,
             "identity": registration.identity,

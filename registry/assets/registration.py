@@ -1,10 +1,11 @@
 """What is registered of an asset, and the forms that it is read from and kept in. No Django, as in `layout`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, partial
+from hashlib import md5
 from typing import Any, Self
 
 from phrases import Invalid, Phrase
@@ -31,6 +32,11 @@ _CODES = {
 }
 _DATES = ("issue_date", "maturity_date", "early_redemption_from")
 _DECIMALS = ("face_value", "percentage", "rate")
+_AS_JSON: dict[str, Callable[[Any], object]] = {
+    **dict.fromkeys(FIELDS, str),
+    **dict.fromkeys(_DECIMALS, partial(plain, places=2)),
+    "quantity": int,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +93,11 @@ class Registration:
     def search_text(self) -> str:
         return f"{fold(self.identifier)} {self.holder_document.lower()} {self.issuer_document.lower()}"
 
+    @cached_property
+    def likeness(self) -> int:
+        size = self.terms.issue_value if isinstance(self.terms, Terms) else self.terms.notional
+        return likeness(self.identity, self.holder_document, self.terms.issue_date, self.terms.maturity_date, size)
+
     def held_by(self, document: str) -> Self:
         return replace(self, holder_document=document, holder_nature=Nature.of(document))
 
@@ -103,7 +114,8 @@ class Registration:
     def to_json(self) -> dict[str, Any]:
         if isinstance(self.terms, Contract):
             return {name: as_json(getattr(self, name)) for name in _OF_A_CONTRACT} | derivatives.to_json(self.terms)
-        stored = {name: as_json(value) for name, value in self.values().items()} | write_further(self.terms)
+        stored = {name: _AS_JSON[name](value) if value is not None else None for name, value in self.values().items()}
+        stored |= write_further(self.terms)
         return stored | {"maturity_date": None} if self.terms.is_perpetual else stored
 
     @classmethod
@@ -148,6 +160,13 @@ def read_any_terms(
     if isinstance(kind or kind_in(record), ContractKind):
         return packing.read_contract(record, notation)
     return read_terms(*packing.unpack(record, notation), methodology)
+
+
+def likeness(identity: str, holder: str, issued: date, matures: date, size: Decimal) -> int:
+    """Return a digest of what near-duplicates have in common. It is a stored format."""
+    issuer, family, _ = identity.split("/", 2)
+    text = f"{issuer} {family} {documents.root(holder)} {issued} {matures} {plain(size)}"
+    return int.from_bytes(md5(text.encode(), usedforsecurity=False).digest()[:8], signed=True)
 
 
 def as_json(value: object) -> object:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 from functools import wraps
+from itertools import count
 from typing import NamedTuple, ParamSpec, TypeVar
 from uuid import UUID
 
@@ -12,11 +13,10 @@ from django.db import IntegrityError, connection, transaction
 from django.db.models import Max
 from django.utils import timezone
 
-from phrases import Phrase, Problem
+from phrases import Problem
 from registry.assets.models import Action, Asset
 from registry.assets.registration import Registration
 from registry.assets.rules import already_registered, objections
-from registry.errors import Conflict
 from registry.journal import bulk
 from registry.journal import services as journal
 from registry.journal.lookups import as_array
@@ -24,7 +24,7 @@ from registry.journal.services import Act, Event
 from registry.participants.models import Portfolio, User
 
 _ONE_REGISTRATION = "one_active_registration"
-_RETRIES = 20
+_MOST_ATTEMPTS = 20
 _CHUNK = 1000
 _LOCK = """
 SELECT FROM assets_asset WHERE id = ANY(ARRAY(
@@ -57,14 +57,14 @@ def atomic_with_retry(service: Callable[P, T]) -> Callable[P, T]:
 
     @wraps(service)
     def run(*args: P.args, **kwargs: P.kwargs) -> T:
-        for _ in range(_RETRIES):
+        attempts = count(1)
+        while True:
             try:
                 with transaction.atomic():
                     return service(*args, **kwargs)
             except IntegrityError as error:
-                if _ONE_REGISTRATION not in str(error):
+                if _ONE_REGISTRATION not in str(error) or next(attempts) == _MOST_ATTEMPTS:
                     raise
-        raise Conflict("already_registered", Phrase("Others are registering these same assets now. Try again."))
 
     return run
 

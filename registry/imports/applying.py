@@ -1,6 +1,6 @@
 """Turns a confirmed file's rows into requests, or into assessments. Any cluster can take a part of them."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import datetime
@@ -8,9 +8,8 @@ from functools import cached_property
 from itertools import islice
 
 from django.db import transaction
-from django.db.models import F, Sum, Window
+from django.db.models import F, Min, Sum, Window
 from django.db.models.fields.json import KT
-from django.db.models.functions import FirstValue
 from django.utils import timezone
 
 from phrases import Problem
@@ -101,7 +100,7 @@ def apply(file: Import, *, is_fresh: bool = False) -> None:
 
     A file `is_fresh` if its rows have only just been checked.
     """
-    by, now = User.objects.select_related("participant").get(pk=str(file.confirmed_by_id)), timezone.now()
+    by = User.objects.select_related("participant").get(pk=str(file.confirmed_by_id))
     is_all_or_none = not (file.partial or file.assess_only) and file.valid > _CHUNK
     # Two such files could each pass the last check, and then take each other's assets.
     must_wait = is_all_or_none and by.acts_alone
@@ -123,8 +122,9 @@ def fail(file: Import, problem: Problem, **values: int) -> None:
 
 def _check_again(file: Import) -> bool:
     """Return whether the record has come to reject any row. Once the first part is sent, there is no way back."""
-    for places in _places(file):
-        rows = _commands(file, places)
+    numbers = list(file.rows.valid().order_by("number").values_list("number", flat=True))
+    for start in range(0, len(numbers), _CHUNK):
+        rows = _commands(file, numbers[start : start + _CHUNK])
         problems = zip(rows, objections(file.portfolio, [each.registration for each in rows.values()]), strict=True)
         reject(file, {number: problem for number, problem in problems if problem})
     return file.rows.rejected().exists()
@@ -134,17 +134,18 @@ def _places(file: Import) -> Iterator[Places]:
     # What the record would refuse is still worth assessing.
     rows = file.rows.filter(data__isnull=False) if file.assess_only else file.rows.valid()
     placed = rows.annotate(
-        first=Window(FirstValue("number"), partition_by="likeness", order_by="number"),
-        twin=Window(FirstValue(KT("data__identifier")), partition_by="likeness", order_by="number"),
+        first=Window(Min("number"), partition_by="likeness"),
         before=Window(Sum("amount"), partition_by="depositor", order_by="number") - F("amount"),
     )
-    rest = placed.order_by("number").values_list("number", "first", "twin", "before").iterator(_CHUNK)
+    rest = placed.order_by("number").values_list("number", "first", "before").iterator(_CHUNK)
     while part := list(islice(rest, _CHUNK)):
-        yield {number: Earlier(twin if first < number else "", before) for number, first, twin, before in part}
+        twins = rows.filter(number__any={first for number, first, _ in part if first < number})
+        names = dict(twins.values_list("number", KT("data__identifier")))
+        yield {number: Earlier(names[first] if first < number else "", before) for number, first, before in part}
 
 
-def _commands(file: Import, places: Places) -> dict[int, Register]:
-    rows = file.rows.filter(number__any=places).order_by("number")
+def _commands(file: Import, numbers: Collection[int]) -> dict[int, Register]:
+    rows = file.rows.filter(number__any=numbers).order_by("number")
     return {number: Register.of(data or {}) for number, data in rows.values_list("number", "data")}
 
 

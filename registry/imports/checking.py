@@ -14,7 +14,7 @@ from phrases import Invalid, Phrase, Problem
 from pricing import Methodology
 from registry.assessments.assessor import Assessor
 from registry.assessments.findings import found, warnings_in
-from registry.assessments.likeness import depositor_of, likeness_of
+from registry.assessments.guarantee import depositor_of
 from registry.assets.layout import ALL_FIELDS
 from registry.assets.packing import Notations
 from registry.assets.registration import Registration
@@ -63,7 +63,7 @@ class Checker:
                 "cells": {},
                 "data": registration.to_json(),
                 "identity": registration.identity,
-                "likeness": likeness_of(registration),
+                "likeness": registration.likeness,
                 "depositor": depositor_of(registration),
                 "amount": registration.issue_value,
                 "findings": warnings_in(findings) or None,

@@ -10,7 +10,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import DEFAULT_DB_ALIAS, connection, models
 from django.db.backends.postgresql.base import ServerBindingCursor
 
-from registry.journal.facts import as_json
+from registry.journal.facts import as_json, as_recent_fact
 
 M = TypeVar("M", bound=models.Model)
 
@@ -84,10 +84,11 @@ def lines_of(rows: models.QuerySet[Any, Any]) -> Iterator[bytes]:
 
 def _row_of(fields: Sequence[Any]) -> Callable[[models.Model], list[object]]:
     values = itemgetter(*(each.attname for each in fields))
-    # The driver would write a member of an enumeration by its name.
+    # The driver would write a member of an enumeration by its name, and is slow with instants.
     spellings: dict[type, Callable[[Any], object]] = {
         models.JSONField: as_json,
         models.CharField: str,
+        models.DateTimeField: as_recent_fact,
         ArrayField: lambda values: list(map(str, values)),
     }
     spelled = [

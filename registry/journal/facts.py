@@ -29,13 +29,13 @@ as_fact.register(list, lambda values: [as_fact(each) for each in values])
 
 
 #: The entries of one batch have the same few instants and dates.
-_as_recent_fact = lru_cache(maxsize=4096, typed=True)(as_fact)
+as_recent_fact = lru_cache(maxsize=4096, typed=True)(as_fact)
 
 
 def as_json(value: object) -> str:
     """Return what the standard library's encoder would write of the value's facts. orjson is ten times as fast."""
     try:
-        text = orjson.dumps(value, _as_recent_fact, orjson.OPT_SORT_KEYS | orjson.OPT_PASSTHROUGH_DATETIME).decode()
+        text = orjson.dumps(value, as_recent_fact, orjson.OPT_SORT_KEYS | orjson.OPT_PASSTHROUGH_DATETIME).decode()
     except TypeError:
         # It takes no huge integer, and no half of a surrogate pair.
         return json.dumps(value, default=as_fact, sort_keys=True, separators=(",", ":"))

@@ -16,7 +16,7 @@ from django.utils import timezone
 from orjson import Fragment
 
 from registry.journal import bulk
-from registry.journal.facts import as_json
+from registry.journal.facts import as_json, as_recent_fact
 from registry.journal.models import Entry, Recorded, seal_of
 
 R = TypeVar("R", bound=Recorded)
@@ -174,7 +174,8 @@ def _next_entry(record: Recorded, event: Event, now: datetime, before: object, a
     record.revision += 1
     heading = (
         *(record.seal, record._meta.label_lower, record.id, record.revision),
-        *(str(event.action), now, event.effective_at or now, getattr(record, "portfolio_id", None)),
+        *(str(event.action), as_recent_fact(now), as_recent_fact(event.effective_at or now)),
+        getattr(record, "portfolio_id", None),
         *(*(event.by.signature if event.by else Signature()), str(event.reason)),
     )
     sides = as_json(before), as_json(after)

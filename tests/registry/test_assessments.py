@@ -1,4 +1,5 @@
 from decimal import Decimal
+from importlib import import_module
 
 from django.core.files.base import ContentFile
 from django.db import connection
@@ -13,6 +14,7 @@ from registry.participants.models import Function, IssuerGrant, RestrictedHolder
 from registry.participants.services import directory, portfolios
 from registry.requests.models import Request
 from tabular.cells import STRICT
+from tests.instruments.cases import CASES
 from tests.world import (
     BANK,
     COMPANY,
@@ -223,3 +225,13 @@ def test_a_longer_file_takes_no_more_queries(world):
         return len(made)
 
     assert queries("A", 25) == queries("B", 60)
+
+
+def test_the_upgrade_gives_pending_assessments_the_likeness_that_new_ones_get(world):
+    for case in [*CASES, terms(face_value="1000.50", quantity=3)]:
+        request = world.submit(case, world.provider)
+        Assessment.objects.filter(request=request).update(data=request.data)
+    expected = dict(Assessment.objects.values_list("pk", "likeness"))
+    Assessment.objects.update(likeness=None)
+    connection.cursor().execute(import_module("registry.assessments.migrations.0003_one_pipeline").LIKENESS)
+    assert dict(Assessment.objects.values_list("pk", "likeness")) == expected

@@ -1,6 +1,7 @@
 import json
 from contextlib import suppress
 from decimal import Decimal
+from importlib import import_module
 
 import pytest
 from django.db import connection
@@ -203,3 +204,12 @@ def test_a_file_that_is_half_sent_is_never_given_up_nor_decided(world, monkeypat
     ]
     assert (Decimal(last.findings["guarantee.over"]["total"][1]), last.data["identifier"]) == (300_000, "Z")
     assert list(file.rows.order_by("number").values_list("number", flat=True)) == [3, 4]
+
+
+def test_a_file_that_awaited_confirmation_at_the_upgrade_keeps_its_twins(world, monkeypatch):
+    monkeypatch.setattr(applying, "_CHUNK", 1)
+    file = world.upload(book(terms(identifier="X"), terms(identifier="Y", face_value="5"), terms(identifier="Z")))
+    file.rows.update(likeness=None, depositor="")
+    connection.cursor().execute(import_module("registry.imports.migrations.0005_one_pipeline").KEYS_OF_UNSENT_ROWS)
+    confirm(world, file)
+    assert [request.identifier for request in Request.objects.filter(assessment__result="warn")] == ["Z"]

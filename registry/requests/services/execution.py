@@ -24,14 +24,17 @@ from registry.journal.services import Act
 from registry.participants.access import require_authority
 from registry.participants.models import Function, Participant, Portfolio, User
 from registry.requests.commands import Type
-from registry.requests.commands.base import Basis, Target, outdated, require_live
+from registry.requests.commands.base import Basis, Target
 from registry.requests.commands.liens import Constitution
 from registry.requests.commands.registration import Destination
 from registry.requests.models import Action, Decision, Request, RequestQuerySet, Subject
 from registry.requests.services import applying, handover
 from registry.requests.services.making import LAPSE_BUSINESS_DAYS, Maker, Origin
 
-__all__ = ["outdated", "require_live"]
+__all__ = [
+    *("apply", "bring_up_to_date", "carry_out", "carry_out_lapsed", "carry_out_lapsed_for", "decided_for", "enact"),
+    *("lock", "lock_by_id", "outdated", "require_live", "target_of", "try_out"),
+]
 
 Status, Kind = Request.Status, Decision.Kind
 
@@ -139,7 +142,7 @@ def _carry_out_changes(chosen: list[Request], asset_ids: list[UUID], *, by: User
 
 def _run(targets: dict[Request, Any], by: User | None, now: datetime) -> None:
     @cache
-    def require_allowed(requester_id: UUID, portfolio_id: UUID, function: Function, at: datetime) -> Problem | None:
+    def lack_of_authority(requester_id: UUID, portfolio_id: UUID, function: Function, at: datetime) -> Problem | None:
         portfolio = Portfolio.objects.select_related("agent").get(pk=portfolio_id)
         try:
             require_authority(Participant.objects.get(pk=requester_id), portfolio, function, at)
@@ -154,7 +157,7 @@ def _run(targets: dict[Request, Any], by: User | None, now: datetime) -> None:
             home = (request.origin or request).portfolio_id
             try:
                 with journal.batch():
-                    if problem := require_allowed(request.requester_id, home, request.command.FUNCTION, at):
+                    if problem := lack_of_authority(request.requester_id, home, request.command.FUNCTION, at):
                         raise problem.with_traceback(None)
                     request.command.require_current(target)
                     applying.apply(request, target, author, at)

@@ -64,6 +64,8 @@ class Submission:
     def __init__(self, by: User, portfolio: Portfolio, origin: Origin, now: datetime | None = None) -> None:
         self.by, self.portfolio, self.origin, self.now = by, portfolio, origin, now or timezone.now()
         self.assessor = assessments.agents_assessor(portfolio, now if origin.batch else None)
+        #: The assessments of the last chunk, by row.
+        self.assessed: dict[int, Assessment] = {}
 
     def add(self, rows: Mapping[int, Registration]) -> Outcomes:
         return self.add_commands({row: Register(registration) for row, registration in rows.items()})
@@ -77,8 +79,7 @@ class Submission:
         target, outcomes = Destination(self.portfolio, Known(registrations)), Outcomes()
         results = self.assessor.assess(registrations, target.known, earlier)
         about = Act(None, self.now), assessments.Occasion.REGISTRATION, self.origin.batch
-        #: The assessments of this last chunk, by row.
-        self.assessed = dict[int, Assessment]()
+        self.assessed.clear()
         with journal.batch():
             for (row, command), findings in zip(rows.items(), results, strict=True):
                 try:
