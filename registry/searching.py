@@ -49,7 +49,11 @@ def _covers(word: str, first: int) -> Q:
 
 def containing(model: type[Model], word: str) -> Q:
     """Whatever its case, accents and punctuation."""
-    ids = few_containing(model, word)
+    return narrowed_to(word, few_containing(model, word))
+
+
+def narrowed_to(word: str, ids: list[UUID] | None) -> Q:
+    """Return the condition for a word, given what `few_containing` found of it."""
     return Q(search_text__contains=fold(word)) if ids is None else Q(pk__any=ids)
 
 

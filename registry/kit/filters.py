@@ -4,17 +4,18 @@ from collections.abc import Iterable
 from datetime import date, datetime, time
 from functools import cache
 from typing import Any
+from uuid import UUID
 
 import django_filters
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from phrases.formats import SAO_PAULO
 from registry.kit.forms import DateField
 from registry.kit.http import user_of
 from registry.participants.models import Portfolio
-from registry.searching import containing
+from registry.searching import few_containing, narrowed_to
 
 
 class DateFilter(django_filters.DateFilter):
@@ -45,8 +46,13 @@ class Filters(django_filters.FilterSet):
 
     def search(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
         for word in text.split():
-            rows = rows.filter(containing(rows.model, word))
+            rows = rows.filter(narrowed_to(word, self.few_containing(rows.model, word)))
         return rows
+
+    def few_containing(self, model: type[Model], word: str) -> list[UUID] | None:
+        """The search box asks several lists, and they share what the index found during that one call."""
+        find = vars(self.request or self).setdefault("_few_containing", cache(few_containing))
+        return find(model, word)  # type: ignore[no-any-return]
 
 
 class PortfolioFilters(Filters):

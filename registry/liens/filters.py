@@ -14,7 +14,6 @@ from registry.kit.occasional import Occasional, subjects_of_step
 from registry.liens.layout import Kind
 from registry.liens.models import Lien, Petition
 from registry.participants.models import Function, Portfolio
-from registry.searching import few_containing
 from tabular.cells import fold
 
 
@@ -58,7 +57,7 @@ class LienFilters(Occasional, Filters):
             own = Q(search_text__contains=fold(word))
             rows = rows.filter(own | of_asset)
             # No more than that says, but it spares reading the asset of every lien.
-            if (assets := few_containing(Asset, word)) is not None:
+            if (assets := self.few_containing(Asset, word)) is not None:
                 rows = rows.filter(own | Q(asset__in=assets))
         return rows
 
