@@ -20,7 +20,7 @@ from registry.assets.packing import Notations
 from registry.assets.registration import Registration
 from registry.assets.rules import Known
 from registry.imports import json_files
-from registry.imports.models import Import, ImportRow, Original
+from registry.imports.models import Import, ImportRow
 from registry.journal import bulk
 from registry.journal import services as journal
 from registry.journal.services import Event
@@ -110,7 +110,7 @@ def check(file: Import) -> None:
 
 def _plan(file: Import) -> tuple[Checker, Iterable[Batch | list[Row]]]:
     file.rows.all().delete()
-    content = bytes(Original.objects.values_list("content", flat=True).get(pk=file.pk))
+    ((content,),) = bulk.execute_in_binary("SELECT content FROM imports_original WHERE upload_id = %s", file.pk)
     if json_files.is_json(file.name, content):
         records, warnings = json_files.read(content)
         rows = [Row(number, each) for number, each in enumerate(records, 1)]

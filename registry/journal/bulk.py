@@ -6,6 +6,7 @@ from functools import cache
 from operator import itemgetter
 from typing import Any, TypeVar
 
+import psycopg
 from django.contrib.postgres.fields import ArrayField
 from django.db import DEFAULT_DB_ALIAS, connection, models
 from django.db.backends.postgresql.base import ServerBindingCursor
@@ -69,6 +70,14 @@ def in_binary() -> Iterator[None]:
         yield
     finally:
         driver.cursor_factory = usual
+
+
+def execute_in_binary(statement: str, *values: object) -> list[tuple[Any, ...]]:
+    """Send and read bytes as they are. Django's cursors would spell them out in hexadecimal, and parse that."""
+    connection.ensure_connection()
+    with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
+        cursor.execute(statement.encode(), values, binary=True)
+        return cursor.fetchall() if cursor.description else []
 
 
 def lines_of(rows: models.QuerySet[Any, Any]) -> Iterator[bytes]:

@@ -15,13 +15,13 @@ from time import monotonic
 from typing import Any, Generic, Self, TypeVar
 from uuid import UUID
 
-import psycopg
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import Count, F, Q, QuerySet
 from django_q.tasks import async_task
 
 from phrases import Problem
 from registry.journal import spans
+from registry.journal.bulk import execute_in_binary
 from registry.parts.models import Part, Split
 from registry.parts.packing import pack, unpack
 
@@ -67,7 +67,7 @@ class Parts(Generic[W]):
         with transaction.atomic():
             split, number = Split.objects.create(job=job, step=step, work=pack(work), effective_at=effective_at), 0
             for number, given in enumerate(givens):
-                _execute(
+                execute_in_binary(
                     "INSERT INTO parts_part (split_id, number, given) VALUES (%s, %s, %b)",
                     split.pk,
                     number,
@@ -96,7 +96,9 @@ class Parts(Generic[W]):
         """With `wait`, also one that a helper has, should it let go without finishing."""
         pk = self._waiting.select_for_update(skip_locked=not wait).values_list("pk", flat=True).first()
         if pk:
-            _execute("UPDATE parts_part SET result = %b WHERE id = %s", pack(self.work(_read("given", pk))), pk)
+            execute_in_binary(
+                "UPDATE parts_part SET result = %b WHERE id = %s", pack(self.work(_read("given", pk))), pk
+            )
         return pk is not None
 
     def results(self) -> Iterator[Any]:
@@ -170,11 +172,4 @@ def _call_for_help(split_id: UUID) -> None:
 
 
 def _read(column: str, pk: int) -> Any:
-    return unpack(_execute(f"SELECT {column} FROM parts_part WHERE id = %s", pk)[0][0])
-
-
-def _execute(statement: str, *values: object) -> list[tuple[Any, ...]]:
-    """With bytes as they are. Django's cursors would spell them out in hexadecimal, and parse that."""
-    with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
-        cursor.execute(statement.encode(), values, binary=True)
-        return cursor.fetchall() if cursor.description else []
+    return unpack(execute_in_binary(f"SELECT {column} FROM parts_part WHERE id = %s", pk)[0][0])

@@ -34,8 +34,8 @@ def authorize_lapsed() -> int:
     now = timezone.now()
     due = Request.objects.pending().filter(deadline__lte=now)
     done = 0
-    while oldest := due.order_by("created_at", "row").first():
-        # Oldest first, so that of two requests for one asset the earlier wins.
+    while oldest := due.order_by("deadline", "created_at", "row").first():
+        # They go in the order in which they lapsed, so that of two requests for one asset the earlier wins.
         together = {"portfolio": oldest.portfolio_id, "created_at": oldest.created_at, "deadline": oldest.deadline}
         try:
             while chunk := list(due.filter(**together).order_by("row").values_list("pk", flat=True)[:_CHUNK]):
