@@ -31,7 +31,6 @@ logger = logging.getLogger(__name__)
 _IDLE, _RETIRED = -1, -2
 #: Any worker may get a long job, and Python seldom gives memory back. One that has grown past this retires.
 _RETIRE_AT_KILOBYTES = 400_000
-_NICENESS = 10
 
 
 class Cluster(Sentinel):
@@ -99,8 +98,6 @@ def _as_a_member() -> None:
 def run(pulse: int, long_jobs: int) -> None:
     if sys.platform == "linux":
         Conf.MAX_RSS = _RETIRE_AT_KILOBYTES
-    # Someone is waiting for a page, and a job can take what processor time is left.
-    os.nice(_NICENESS)
     # Before forking, so that the workers share the code and none loads it during its first job.
     for job in jobs.MINUTES:
         import_string(job)
