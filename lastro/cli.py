@@ -1,5 +1,6 @@
 """The `lastro` command."""
 
+import io
 import os
 import sys
 from argparse import REMAINDER, ArgumentParser, ArgumentTypeError
@@ -91,6 +92,9 @@ def _parser() -> ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    # A bare locale, such as cron's, could not print an accent.
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() in ("ascii", "ansi_x3.4-1968"):
+        sys.stdout.reconfigure(encoding="utf-8")
     options = _parser().parse_args(arguments)
     try:
         # Imported only now, so that `value` never loads Django.

@@ -163,3 +163,10 @@ def test_every_digit_of_the_published_prices(value, shared):
     for row, published in zip(rows, rows_of(path), strict=True):
         price = Decimal(row["unit_price"]).quantize(Decimal(1).scaleb(-int(published["places"])), ROUND_DOWN)
         assert price == Decimal(published["published"]), row["identifier"]
+
+
+def test_an_accent_is_printed_in_a_locale_that_has_none(tmp_path):
+    (path := tmp_path / "book.csv").write_bytes(
+        book(terms(identifier="Ação-1", index="PRE", percentage="100", rate="9"))
+    )
+    assert "Ação-1" in lastro("value", path, "--on", "2026-06-30", PYTHONIOENCODING="ascii").stdout
