@@ -48,7 +48,7 @@ class Decision(Recorded):
     decided_by = models.ForeignKey(User, models.PROTECT, verbose_name=_("decided by"), related_name="+")
     decided_at = models.DateTimeField(_("decided at"))
     reason = models.TextField(_("reason"), blank=True)
-    #: Of a block: its order, its holder, and what each of its requests has.
+    #: Of a block: its order, its holder, and what each of its requests has. Another kind's `data` names its file.
     order = models.ForeignKey(Order, models.PROTECT, verbose_name=_("order"), related_name="+", null=True)
     holder_document = models.CharField(_("holder"), max_length=14, blank=True)
     channel = models.CharField(_("channel"), max_length=10, blank=True)

@@ -103,7 +103,7 @@ def test_the_screen_shows_progress_and_then_the_outcome(world, file):
     page = Page(world.agent, f"/requests/refuse/?file={file.pk}", "en")
     assert "This field is required" in page.send().text
     url = page.send(reason="Wrong book.").redirect_chain[-1][0]
-    assert "<progress" in page.client.get(url).text
+    assert all(part in page.client.get(url).text for part in ("<progress", "book.csv"))
     assert url in page.client.get("/").text
     storing.advance(decision := Decision.objects.get().pk)
     assert page.client.get(url, HTTP_HX_REQUEST="true")["HX-Refresh"] == "true"

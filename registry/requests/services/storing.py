@@ -54,6 +54,8 @@ def store_for(decision: Decision, requests: RequestQuerySet, named: int = 0) -> 
     """Store a decision on the pending requests, which are some of those that were `named`."""
     # Changes to assets come in selections, which are small. They are done now, and so keep their place in time.
     changes = execution.lock(requests.exclude(type=Request.Type.REGISTER))
+    batches = list(requests.order_by().values_list("batch_name", flat=True).distinct()[:2])
+    decision.data = {"file": batches[0]} if len(batches) == 1 else {}
     store(decision, requests.pending().order_by("created_at", "row"), named)
     execution.enact(decision, changes)
     return decision
