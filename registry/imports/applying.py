@@ -101,7 +101,9 @@ def apply(file: Import, *, is_fresh: bool = False) -> None:
     A file `is_fresh` if its rows have only just been checked.
     """
     by = User.objects.select_related("participant").get(pk=str(file.confirmed_by_id))
-    is_all_or_none = not (file.partial or file.assess_only) and file.valid > _CHUNK
+    if (file.total if file.assess_only else file.valid) <= _CHUNK and not parts.is_at_work(file.pk):
+        return _apply_at_once(file, by)
+    is_all_or_none = not (file.partial or file.assess_only)
     # Two such files could each pass the last check, and then take each other's assets.
     must_wait = is_all_or_none and by.acts_alone
     with locks.in_turn(f"files of {by.participant_id}") if must_wait else nullcontext():
@@ -118,6 +120,15 @@ def apply(file: Import, *, is_fresh: bool = False) -> None:
 def fail(file: Import, problem: Problem, **values: int) -> None:
     event = Event("import.failed", by=None)
     journal.change(file, event, status=Import.Status.FAILED, failure=problem.to_json(), **values)
+
+
+@transaction.atomic
+def _apply_at_once(file: Import, by: User) -> None:
+    """A file of one part needs no help, and appears together with its outcome."""
+    file.portfolio = portfolio_for(by, file.portfolio_id, Function.REGISTER)
+    for places in list(_places(file)):
+        Sender(file, by, timezone.now())(places)
+    _conclude(file, by)
 
 
 def _check_again(file: Import) -> bool:
