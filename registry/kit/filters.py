@@ -51,7 +51,8 @@ class Filters(django_filters.FilterSet):
 
     def few_containing(self, model: type[Model], word: str) -> list[UUID] | None:
         """The search box asks several lists, and they share what the index found during that one call."""
-        find = vars(self.request or self).setdefault("_few_containing", cache(few_containing))
+        call: Any = self.request or self
+        find = call.__dict__.setdefault("_few_containing", cache(few_containing))
         return find(model, word)  # type: ignore[no-any-return]
 
 

@@ -165,7 +165,7 @@ def test_the_number_of_queries_is_fixed(busy):
     for period in (Period(date(2026, 1, 1), date(2026, 1, 1)), Period(date(2025, 4, 1), date(2026, 3, 6))):
         assert {name: queries(name, period) for name in BOARDS} == {
             "usage": 4,
-            "business": 5,
+            "business": 4,
             "processing": 6,
             "transactions": 4,
         }

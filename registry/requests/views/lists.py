@@ -81,7 +81,7 @@ class Inbox(RequestList):
 
     def _count_clear(self, groups: Iterable[Any]) -> int:
         if self.request.GET.keys() - {"page", "sort"} or self.user.needs_second_user:
-            return int(self.filtered.clear_for(self.user).count())  # type: ignore[attr-defined]
+            return int(self.filtered.clear_for(self.user).count())
         return sum(group["clear"] for group in groups)
 
     def context(self) -> dict[str, Any]:
