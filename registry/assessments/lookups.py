@@ -1,4 +1,4 @@
-"""What an assessment reads of the record. It is plain SQL, since every registration waits for the ORM to write it."""
+"""What an assessment reads from the registry. It is plain SQL because the ORM is slow to build these queries."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime

@@ -193,6 +193,7 @@ def _block(decision: Decision, places: dict[UUID, int]) -> None:
         with journal.batch():
             for asset in applying.load_assets(chunk).values():
                 target = Target(asset, order=decision.order)
+                # The place is stored as a row number, so it has to fit a 32-bit column.
                 maker.make_change(
                     Type.LIEN, Constitution(Basis.of(target), decision.data), target, places[asset.pk] % 2**31
                 )
